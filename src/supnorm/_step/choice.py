@@ -8,6 +8,7 @@ import numpy as np
 from supnorm._model.settings import flag, one_of
 from supnorm._step.active_set import ActiveSetSolver
 from supnorm._step.certificate import ROUNDING
+from supnorm._step.crossover.solver import Crossover
 from supnorm._step.highs.solver import HighsSolver
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
@@ -39,7 +40,7 @@ def step_solver(lp: str, working_set: bool | None = None, smooth: bool = False) 
         return StructuredSolver()
     if lp == "auto":
         return Automatic(working_set)
-    solver = StructuredSolver() if lp == "structured" else HighsSolver(lp)
+    solver = Crossover(StructuredSolver()) if lp == "structured" else HighsSolver(lp)
     return WorkingSet(solver) if working_set or (working_set is None and lp == "ipm") else solver
 
 
@@ -48,7 +49,7 @@ class Automatic:
 
     def __init__(self, working_set: bool | None) -> None:
         self._working_set = working_set
-        self._structured = StructuredSolver()
+        self._structured = Crossover(StructuredSolver())
         self._active_set = ActiveSetSolver()
 
     @cached_property

@@ -1,0 +1,1 @@
+"""From an interior solution to a vertex: of the same problem, or of the next one."""
