@@ -11,9 +11,10 @@ from scipy.optimize import Bounds, LinearConstraint
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from supnorm import Status, linear_fit, minimax, problems
-from supnorm._linalg import cholesky
+from supnorm._linalg import cholesky, gram
 from supnorm._linalg.matrix import NotPositiveDefinite
 from supnorm._linalg.sparse_normal import SparseNormalEquations
+from supnorm._step.crossover import solver as crossover
 from supnorm._step.structured import solver
 from supnorm._step.structured._interior import choose_kernels
 
@@ -164,3 +165,27 @@ def test_a_sampled_sum_equals_the_whole(order, quantile):
     sampled, whole = (linear_fit(A, b, lp=lp, **limits) for lp in ("auto", "structured"))
     assert sampled.success
     assert sampled.fun == pytest.approx(whole.fun, rel=1e-8)
+
+
+def square_wave(rows, size):
+    t = 2 * np.pi * (np.arange(rows) + 0.25) / rows
+    angles = np.outer(t, np.arange(1, size // 2 + 1))
+    return np.c_[np.ones(rows), np.cos(angles), np.sin(angles)], np.sign(np.sin(t))
+
+
+@pytest.mark.parametrize("spread", [gram.SPREAD, 1e15], ids=["as it is", "overstretched"])
+@pytest.mark.parametrize("norm", ["inf", 1])
+def test_single_precision_does_not_stall_a_nearly_square_fit(norm, spread, monkeypatch):
+    monkeypatch.setattr(gram, "SPREAD", spread)
+    monkeypatch.setattr(crossover, "find_vertex", lambda *_: None)
+    assert_as_highs(*square_wave(205, 201), norm=norm)
+
+
+@pytest.mark.parametrize("norm", ["inf", 1, "huber"])
+def test_single_precision_gives_the_same_bits_wherever_the_memory_lies(norm):
+    A, b = square_wave(330, 301)
+    answers, clutter = set(), []
+    for size in range(1000, 1012, 2):
+        clutter.append(np.empty(size))
+        answers.add(linear_fit(A, b, norm=norm).x.tobytes())
+    assert len(answers) == 1

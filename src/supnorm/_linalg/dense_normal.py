@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from supnorm._linalg.explicit import to_dense
-from supnorm._linalg.gram import weighted_gram
+from supnorm._linalg.gram import MixedGram, weighted_gram
 from supnorm._linalg.matrix import NotPositiveDefinite
 from supnorm._linalg.threads import all_threads
 from supnorm._memory import require_memory
@@ -32,6 +32,10 @@ class DenseNormalEquations:
         self._gram = gram
         self._constraints = constraints
         self._curvature = None if curvature is None else to_dense(curvature)
+
+    def sharpen(self) -> bool:
+        """Whether the next `assemble` will be more exact than those before."""
+        return isinstance(self._gram, MixedGram) and self._gram.sharpen()
 
     def assemble(self, weights: Floats, constraint_weights: Floats, diagonal: Floats) -> None:
         matrix = self._gram(weights)

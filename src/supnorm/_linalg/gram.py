@@ -1,5 +1,7 @@
 """J'DJ for a dense J."""
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -35,6 +37,7 @@ class MixedGram:
 
     Their rounding is small beside the least eigenvalue of the total as long as their weights
     span less than `SPREAD` over the condition of J'J. The first sum tells that condition.
+    The very lightest rows are left out of that span, on the guess that no direction needs them.
     """
 
     def __init__(self, matrix: Floats, column_sizes: Floats) -> None:
@@ -47,11 +50,12 @@ class MixedGram:
     def __call__(self, weights: Floats) -> Floats:
         if self._spread is None:
             gram = weighted_gram(self._matrix, weights)
-            self._spread = SPREAD * _reciprocal_condition(gram)
+            # The estimate's last bits vary with the alignment of LAPACK's work space.
+            self._spread = 2.0 ** round(math.log2(max(SPREAD * _reciprocal_condition(gram), 1.0)))
             return gram
-        limit = (
-            self._spread * np.sort(weights[::8])[weights.size // 80] if self._spread > 10 else 0.0
-        )
+        rows, columns = self._matrix.shape
+        lightest = min(rows // 10, max(rows - columns, 0) // 4)
+        limit = self._spread * np.sort(weights[::8])[lightest // 8] if self._spread > 10 else 0.0
         heavy = np.flatnonzero(weights > limit) if limit else weights
         if heavy.size > weights.size / 3:
             return weighted_gram(self._matrix, weights)
@@ -64,6 +68,11 @@ class MixedGram:
         light[(light > 1) | (light < 1e-20)] = 0.0
         gram = weighted_gram(self._single, light) * np.outer(limit * self._sizes, self._sizes)
         return gram + weighted_gram(self._matrix[heavy], weights[heavy])
+
+    def sharpen(self) -> bool:
+        """Keep to double precision from now on. False if nothing else has been used."""
+        used, self._single, self._spread = self._single is not None, None, 0.0
+        return used
 
 
 def _reciprocal_condition(gram: Floats) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from supnorm._linalg.curvature import UpdatedSolver
+from supnorm._linalg.dense_normal import DenseNormalEquations
 from supnorm._linalg.explicit import reciprocal
 from supnorm._linalg.matrix import NormalEquations, NotPositiveDefinite
 from supnorm._linalg.saddle import SaddleEquations
@@ -53,7 +54,9 @@ class StackEquations:
         return self._stack.has_equalities or self.shift > FIRST_SHIFT or self.equations.inexact
 
     def stabilise(self) -> bool:
-        """Change to the slower, more accurate saddle-point form, if that can help."""
+        """Change to a slower, more accurate form, if that can help."""
+        if self._sharpen():
+            return True
         stack = self._stack
         helps = stack.has_equalities or self.equations.inexact
         if not helps or isinstance(self.equations, SaddleEquations):
@@ -73,22 +76,29 @@ class StackEquations:
         diagonal[stack.fixed] = FIXED
         if stack.has_equalities:
             weights[stack.equalities] = self._equality_weights(weights, diagonal)
-        self.equations.assemble(weights[stack.objective], weights[stack.constraints], diagonal)
+        parts = weights[stack.objective], weights[stack.constraints], diagonal
+        self.equations.assemble(*parts)
         while True:
             self._work.factorisations += 1
             try:
                 self.equations.factor(self.shift)
                 break
             except NotPositiveDefinite:
-                if self.shift >= LAST_SHIFT:
+                if self._sharpen():
+                    self.equations.assemble(*parts)
+                elif self.shift < LAST_SHIFT:
+                    self.shift *= 30
+                else:
                     raise
-                self.shift *= 30
         self._solver = (
             UpdatedSolver(self.equations, self._update) if self._update else self.equations
         )
 
     def solve(self, right_side: Floats) -> Floats:
         return self._solver.solve(right_side)
+
+    def _sharpen(self) -> bool:
+        return isinstance(self.equations, DenseNormalEquations) and self.equations.sharpen()
 
     def _equality_weights(self, weights: Floats, diagonal: Floats) -> Floats:
         """Equalities pass forces on to each other, so each must outweigh every other row."""
