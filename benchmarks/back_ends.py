@@ -8,8 +8,8 @@ import highspy  # noqa: F401  Loading it must not count against the first solve.
 import numpy as np
 
 from supnorm import Status, problems
+from supnorm._fitting.comparison import cold_and_warm
 from supnorm._step.choice import BACKENDS
-from supnorm._step.comparison import cold_and_warm
 from supnorm._step.losses import Maximum
 
 TIME_LIMIT, REPEATED_BELOW = 10.0, 0.3

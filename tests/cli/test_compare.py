@@ -1,4 +1,7 @@
 import pytest
+import scipy.io
+
+from supnorm import linear_fit, problems
 
 
 def test_every_back_end_is_timed_cold_and_warm(command):
@@ -20,3 +23,14 @@ def test_a_misspelt_workload(command):
     outcome = command("compare", "sensor")
     assert (outcome.code, outcome.out) == (2, "")
     assert "did you mean 'sensors'" in outcome.err
+
+
+def test_an_ill_conditioned_matrix_is_timed_as_a_fit_would_solve_it(command, tmp_path):
+    A, b = problems.fourier(65, 61)
+    files = tmp_path / "A.mtx", tmp_path / "b.mtx"
+    scipy.io.mmwrite(files[0], A)
+    scipy.io.mmwrite(files[1], b[:, None])
+    runs = command("compare", *files, "--json").json["runs"]
+    assert {run["status"] for run in runs} == {"OPTIMAL"}
+    cold = [run["fun"] for run in runs if run["start"] == "cold"]
+    assert cold == pytest.approx([linear_fit(A, b).fun] * 4, rel=1e-6)

@@ -13,13 +13,13 @@ from supnorm._cli import options, workloads
 from supnorm._cli.job import Job
 from supnorm._cli.solve import read_system
 from supnorm._files.output import Columns
+from supnorm._fitting.comparison import cold_and_warm
 from supnorm._fitting.norms import as_norm
 from supnorm._model.arrays import as_matrix
 from supnorm._model.result import MESSAGES, Result, Status
 from supnorm._model.settings import one_of, tolerance
 from supnorm._plots.pictures import timings
 from supnorm._step.choice import BACKENDS
-from supnorm._step.comparison import cold_and_warm
 
 SUMMARY = "time the back ends against each other, cold and warm"
 EXAMPLE = "supnorm compare sensors --size 30"

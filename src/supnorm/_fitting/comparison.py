@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from supnorm._fitting.basis import bases_to_try
 from supnorm._linalg.stored import wrap
 from supnorm._model.bounds import as_box
 from supnorm._model.monitor import Halt
@@ -28,6 +29,8 @@ def cold_and_warm(
     problem = StepProblem(
         -target, wrap(matrix), loss, as_box(None, size), StepConstraints.none(size)
     )
+    # A fit changes the basis of an ill-conditioned matrix before any back end sees it.
+    problem = next(bases_to_try(problem)).problem
     cold, rows = _time(solver, problem, tol, max_time)
     records = [{"lp": lp, "start": "cold", **cold}]
     if rows is not None:
