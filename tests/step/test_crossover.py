@@ -11,8 +11,7 @@ from supnorm._linalg.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
-from supnorm._step.crossover import solver as crossover
-from supnorm._step.crossover import vertex
+from supnorm._step.crossover import attempts, vertex
 from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.crossover.vertex import find_vertex
 from supnorm._step.protocol import Control
@@ -130,18 +129,20 @@ def test_a_limit_halts_it_between_pivots(monkeypatch):
 
 
 @pytest.mark.parametrize("lp", ["auto", "structured"])
-@pytest.mark.parametrize("system", [problems.sensors(10), problems.fourier(300, 41)])
+@pytest.mark.parametrize(
+    "system", [problems.sensors(10), problems.fourier(300, 41), problems.tall(300, 15)]
+)
 def test_a_small_change_costs_one_factorisation(lp, system):
     problem, solver, second = chebyshev_problem(*system), step_solver(lp), control()
     level = solver.solve(problem, control()).value
     changed = moved(problem, 1e-3 * level)
     assert solver.solve(changed, second).value == pytest.approx(reference_optimum(changed), 2e-9)
-    assert (second.work.factorisations, second.work.backend) == (1, "structured")
+    assert (second.work.factorisations, second.work.iterations) == (1, 1)
 
 
 def test_failures_make_it_try_less_often(monkeypatch):
     problem, solver, turns = random_problem(1, "absolute", "box"), step_solver("structured"), []
-    monkeypatch.setattr(crossover, "find_vertex", lambda *_: turns.append(turn))
+    monkeypatch.setattr(attempts, "find_vertex", lambda *_: turns.append(turn))
     for turn in range(12):
         assert_solved(solver, moved(problem, 1e-3, seed=turn))
     assert turns == [1, 3, 6, 11]
@@ -164,7 +165,7 @@ def test_the_last_steps_of_a_nonlinear_fit_need_fewer_factorisations(norm, monke
         )
 
     pivoted, simplex = solve("structured"), solve("simplex")
-    monkeypatch.setattr(crossover, "find_vertex", lambda *_: None)
+    monkeypatch.setattr(attempts, "find_vertex", lambda *_: None)
     assert pivoted.success
     assert pivoted.fun == pytest.approx(simplex.fun, rel=1e-8)
     assert pivoted.nfactor < 0.9 * solve("structured").nfactor

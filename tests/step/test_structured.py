@@ -14,7 +14,7 @@ from supnorm import Status, linear_fit, minimax, problems
 from supnorm._linalg import cholesky, gram
 from supnorm._linalg.matrix import NotPositiveDefinite
 from supnorm._linalg.sparse_normal import SparseNormalEquations
-from supnorm._step.crossover import solver as crossover
+from supnorm._step.crossover import attempts
 from supnorm._step.structured import solver
 from supnorm._step.structured._interior import choose_kernels
 
@@ -177,7 +177,7 @@ def square_wave(rows, size):
 @pytest.mark.parametrize("norm", ["inf", 1])
 def test_single_precision_does_not_stall_a_nearly_square_fit(norm, spread, monkeypatch):
     monkeypatch.setattr(gram, "SPREAD", spread)
-    monkeypatch.setattr(crossover, "find_vertex", lambda *_: None)
+    monkeypatch.setattr(attempts, "find_vertex", lambda *_: None)
     assert_as_highs(*square_wave(205, 201), norm=norm)
 
 

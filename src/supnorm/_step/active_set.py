@@ -15,16 +15,20 @@ BUDGET = 1.4e6
 """The operations that cost a third of the structured solver's overhead. On samples of a
 smooth function the method crawls from each row to the next, and gives up when they are spent."""
 
+QUICK = 5e5
+"""The operations that cost as much as setting up a warm start."""
+
 
 class ActiveSetSolver:
     """A dense primal active-set method; see csrc/active_set.h."""
 
     def __init__(self, budget: float = BUDGET) -> None:
         self._budget = budget
+        self.was_quick = False
 
     def accepts(self, problem: StepProblem) -> bool:
         """It begins at the zero step, which must be feasible."""
-        if self._most_iterations(problem) < 2 * problem.shape[1] + 10:
+        if self._budget < (4 * problem.shape[1] + 10) * _iteration_cost(problem):
             return False
         constraints = problem.constraints
         return not (
@@ -55,20 +59,22 @@ class ActiveSetSolver:
 
         left = control.max_iterations - control.work.iterations
         step, multipliers, iterations, finished = program.solve(
-            int(min(left, self._most_iterations(problem)))
+            int(min(left, self._budget / _iteration_cost(problem)))
         )
         control.work.iterations += iterations
         candidate = Candidate(step, multipliers[:count], multipliers[count:])
         solution = certify(problem, candidate, units, control.accuracy)
         control.show(solution)
+        self.was_quick = finished and iterations * _iteration_cost(problem) < QUICK
         if not finished:
             control.check()
             self._budget /= 2
         return solution
 
-    def _most_iterations(self, problem: StepProblem) -> float:
-        width, rows = problem.shape[1] + 2, problem.shape[0] + problem.constraints.count
-        return self._budget / (2 * rows * (width + 4) + width**3 / 2 + 300)
+
+def _iteration_cost(problem: StepProblem) -> float:
+    width, rows = problem.shape[1] + 2, problem.shape[0] + problem.constraints.count
+    return 2 * rows * (width + 4) + width**3 / 2 + 300
 
 
 def _dense(matrix: Explicit) -> Floats:

@@ -8,7 +8,8 @@ import numpy as np
 from supnorm._model.settings import flag, one_of
 from supnorm._step.active_set import ActiveSetSolver
 from supnorm._step.certificate import ROUNDING
-from supnorm._step.crossover.solver import Crossover
+from supnorm._step.crossover.rescue import Rescued
+from supnorm._step.crossover.warm_start import WarmStarted
 from supnorm._step.highs.solver import HighsSolver
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
@@ -39,8 +40,9 @@ def step_solver(lp: str, working_set: bool | None = None, smooth: bool = False) 
     if smooth:
         return StructuredSolver()
     if lp == "auto":
-        return Automatic(working_set)
-    solver = Crossover(StructuredSolver()) if lp == "structured" else HighsSolver(lp)
+        automatic = Automatic(working_set)
+        return WarmStarted(automatic, automatic.is_dear)
+    solver = WarmStarted(Rescued(StructuredSolver())) if lp == "structured" else HighsSolver(lp)
     return WorkingSet(solver) if working_set or (working_set is None and lp == "ipm") else solver
 
 
@@ -49,7 +51,7 @@ class Automatic:
 
     def __init__(self, working_set: bool | None) -> None:
         self._working_set = working_set
-        self._structured = Crossover(StructuredSolver())
+        self._structured = Rescued(StructuredSolver())
         self._active_set = ActiveSetSolver()
 
     @cached_property
@@ -58,7 +60,7 @@ class Automatic:
 
     @cached_property
     def _tall(self) -> StepSolver:
-        return WorkingSet(Automatic(working_set=False))
+        return WorkingSet(step_solver("auto", working_set=False))
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         best = None
@@ -68,6 +70,10 @@ class Automatic:
                 break
         assert best is not None
         return best
+
+    def is_dear(self, problem: StepProblem) -> bool:
+        """Whether a warm start on all rows could save time."""
+        return not self._active_set.was_quick and self._by_rows(problem) is None
 
     def _in_order(self, problem: StepProblem) -> Iterator[StepSolver]:
         if problem.jacobian.stored and not self._working_set and self._active_set.accepts(problem):

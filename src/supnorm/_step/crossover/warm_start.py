@@ -1,0 +1,55 @@
+"""Pivots from the last solution while few rows change, round any other step solver."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from supnorm._step.crossover.attempts import Attempts, can_pivot
+from supnorm._step.crossover.earlier import Earlier
+from supnorm._step.losses import Sum
+from supnorm._step.problem import StepProblem
+from supnorm._step.protocol import Control, Solution, StepSolver
+from supnorm._types import Floats
+
+EFFORT = 4.0
+"""In interior-point iterations, of which a solve takes about ten: a failure adds under half."""
+
+SETTLED = 0.5
+"""After a step that moved more of the multipliers' weight, the next rarely takes few pivots."""
+
+
+class WarmStarted:
+    """`is_dear` tells whether `inner` would spend more on a problem than a warm start does."""
+
+    def __init__(
+        self, inner: StepSolver, is_dear: Callable[[StepProblem], bool] = lambda _: True
+    ) -> None:
+        self._inner, self._is_dear = inner, is_dear
+        self._attempts = Attempts(EFFORT)
+        self._earlier: Earlier | None = None
+        self._multipliers_before: Floats | None = None
+
+    def solve(self, problem: StepProblem, control: Control) -> Solution:
+        earlier, self._earlier = self._earlier, None
+        if not can_pivot(problem):
+            return self._inner.solve(problem, control)
+        if earlier and not earlier.is_continued_by(problem):
+            earlier = None
+        solution = None
+        if earlier and self._is_dear(problem) and self._is_promising(problem, earlier):
+            solution = self._attempts.take_turn(problem, earlier, control)
+        solution = solution or self._inner.solve(problem, control)
+        self._multipliers_before = earlier.solution.multipliers if earlier else None
+        self._earlier = Earlier(problem, solution)
+        return solution
+
+    def _is_promising(self, problem: StepProblem, earlier: Earlier) -> bool:
+        before, loss = self._multipliers_before, problem.loss
+        if earlier.shares_origin_with(problem):
+            return True
+        if before is None:
+            return False
+        moved = float(np.abs(earlier.solution.multipliers[: before.size] - before).sum())
+        # What the rows that decide a vertex carry.
+        weight = problem.shape[1] * (loss.above + loss.below) / 2 if isinstance(loss, Sum) else 1.0
+        return moved < SETTLED * weight
