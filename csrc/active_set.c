@@ -52,14 +52,10 @@ static void hold(search *self, int row)
 
 static void release(search *self, int place, int side)
 {
-    const int count = self->space.count, row = self->held[place];
-    self->sides[row] = side;
-    release_all(&self->space);
-    for (int index = 0; index < count; index++)
-        if (index != place) {
-            self->sides[self->held[index]] = BELOW;
-            hold(self, self->held[index]);
-        }
+    self->sides[self->held[place]] = side;
+    release_row(&self->space, place);
+    memmove(self->held + place, self->held + place + 1,
+            (size_t)(self->space.count - place) * sizeof(int));
 }
 
 static void begin(search *self)

@@ -39,6 +39,23 @@ int hold_row(null_space *space, const double *row)
     return 1;
 }
 
+void release_row(null_space *space, int place)
+{
+    const int size = space->size, count = --space->count;
+    double *triangle = space->triangle;
+    memmove(triangle + place * size, triangle + (place + 1) * size,
+            (size_t)(count - place) * size * sizeof(double));
+    /* Rotations of the basis clear what now lies right of the diagonal. */
+    for (int pivot = place; pivot < count; pivot++) {
+        double *pair = triangle + pivot * size + pivot;
+        const double length = sqrt(dot(pair, pair, 2));
+        const double cosine = pair[0] / length, sine = pair[1] / length;
+        for (int row = pivot; row < count; row++, pair += size)
+            rotate(pair, pair + 1, cosine, sine, 1);
+        rotate(space->basis + pivot * size, space->basis + (pivot + 1) * size, cosine, sine, size);
+    }
+}
+
 double free_slope(const null_space *space, const double *gradient)
 {
     double total = 0.0;

@@ -1,4 +1,4 @@
-/* The null space of a few rows, by Householder QR. Matrices are square and stored by rows. */
+/* The null space of a few rows, by an updated QR. Matrices are square and stored by rows. */
 #ifndef SUPNORM_ACTIVE_SET_SPACE_H
 #define SUPNORM_ACTIVE_SET_SPACE_H
 
@@ -14,6 +14,8 @@ typedef struct {
 void release_all(null_space *space);
 /* Holds a unit row, unless it depends on those already held. Returns whether it did. */
 int hold_row(null_space *space, const double *row);
+/* The later rows move up one place. */
+void release_row(null_space *space, int place);
 /* The length of the gradient's part in the null space. */
 double free_slope(const null_space *space, const double *gradient);
 /* Newton's direction in the null space; where the Hessian is singular, a very long one. */

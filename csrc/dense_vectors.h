@@ -16,4 +16,15 @@ static inline void add_multiple(double *target, double factor, const double *vec
         target[index] += factor * vector[index];
 }
 
+/* A Givens rotation of two vectors that do not overlap. */
+static inline void rotate(double *first, double *second, double cosine, double sine, int size)
+{
+#pragma omp simd
+    for (int index = 0; index < size; index++) {
+        const double one = first[index], other = second[index];
+        first[index] = cosine * one + sine * other;
+        second[index] = cosine * other - sine * one;
+    }
+}
+
 #endif

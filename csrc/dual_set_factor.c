@@ -58,13 +58,7 @@ void remove_vector(gram_factor *self, int place)
     for (int row = place; row < order; row++) {
         double *upper = row_of(self, row), *lower = row_of(self, row + 1);
         const double length = sqrt(upper[row] * upper[row] + lower[row] * lower[row]);
-        const double cosine = upper[row] / length, sine = lower[row] / length;
-#pragma omp simd
-        for (int column = row; column < order; column++) {
-            const double above = upper[column], below = lower[column];
-            upper[column] = cosine * above + sine * below;
-            lower[column] = cosine * below - sine * above;
-        }
+        rotate(upper + row, lower + row, upper[row] / length, lower[row] / length, order - row);
     }
     self->operations += (order + 0.5 * (order - place)) * (order - place);
 }

@@ -31,6 +31,7 @@ cdef class DenseProgram:
     cdef const double[::1] units
     cdef double row_unit
     cdef int size, capacity
+    cdef bint has_violation
     cdef double *numbers
     cdef double *cost
     cdef double *hessian
@@ -127,6 +128,7 @@ cdef class DenseProgram:
         for row in range(lower.shape[0]):
             if elastic[row]:
                 violation = fmax(violation, fmax(lower[row], -upper[row]))
+                self.has_violation = True
         for row in range(lower.shape[0]):
             if not elastic[row] and lower[row] == upper[row]:
                 continue
@@ -156,6 +158,10 @@ cdef class DenseProgram:
                 self.hessian[row * self.program.variables + column] = (
                     matrix[row, column] * self.units[row] * (self.units[column] / self.row_unit)
                 )
+        # Along a variable that nothing uses, rounding alone would set off an endless Newton step.
+        cdef int width = self.program.variables
+        self.hessian[self.size * (width + 1)] = self.cost[self.size] == 0
+        self.hessian[width * width - 1] = not self.has_violation
         self.program.hessian = self.hessian
 
     def solve(self, int iterations):

@@ -11,9 +11,12 @@ from supnorm._step.protocol import Candidate, Control, Solution
 from supnorm._step.scaling import natural_units
 from supnorm._types import Explicit, Floats
 
-BUDGET = 1.4e6
+BUDGET = 1.1e6
 """The operations that cost a third of the structured solver's overhead. On samples of a
 smooth function the method crawls from each row to the next, and gives up when they are spent."""
+
+ROWS_PER_BUDGET, MOST_ROWS = 1500, 1000
+"""The structured solver's cost grows with the rows, until a working set or a sample serves."""
 
 QUICK = 5e5
 """The operations that cost as much as setting up a warm start."""
@@ -28,7 +31,7 @@ class ActiveSetSolver:
 
     def accepts(self, problem: StepProblem) -> bool:
         """It begins at the zero step, which must be feasible."""
-        if self._budget < (4 * problem.shape[1] + 10) * _iteration_cost(problem):
+        if self._most_iterations(problem) < 2 * problem.shape[1] + 10:
             return False
         constraints = problem.constraints
         return not (
@@ -59,7 +62,7 @@ class ActiveSetSolver:
 
         left = control.max_iterations - control.work.iterations
         step, multipliers, iterations, finished = program.solve(
-            int(min(left, self._budget / _iteration_cost(problem)))
+            int(min(left, self._most_iterations(problem)))
         )
         control.work.iterations += iterations
         candidate = Candidate(step, multipliers[:count], multipliers[count:])
@@ -71,10 +74,15 @@ class ActiveSetSolver:
             self._budget /= 2
         return solution
 
+    def _most_iterations(self, problem: StepProblem) -> float:
+        growth = 1 + min(problem.shape[0], MOST_ROWS) / ROWS_PER_BUDGET
+        return growth * self._budget / _iteration_cost(problem)
+
 
 def _iteration_cost(problem: StepProblem) -> float:
     width, rows = problem.shape[1] + 2, problem.shape[0] + problem.constraints.count
-    return 2 * rows * (width + 4) + width**3 / 2 + 300
+    reduced_hessian = 0 if problem.curvature is None else width**3 / 3
+    return 2 * rows * (width + 4) + 2 * width**2 + reduced_hessian + 300
 
 
 def _dense(matrix: Explicit) -> Floats:
