@@ -10,9 +10,9 @@ import numpy as np
 from supnorm import Status, problems
 from supnorm._fitting.comparison import cold_and_warm
 from supnorm._step.choice import BACKENDS
-from supnorm._step.losses import Maximum
+from supnorm._step.losses import Maximum, Sum
 
-TIME_LIMIT, REPEATED_BELOW = 10.0, 0.3
+TIME_LIMIT, REPEATED_BELOW, MOST_REPEATS = 20.0, 2.0, 30
 
 
 def square_wave(rows, size):
@@ -22,31 +22,40 @@ def square_wave(rows, size):
 
 
 CASES = {
-    **{f"Fourier, n = {n}, m = n + 4": (square_wave, n + 4, n) for n in (31, 301, 901)},
-    **{f"Fourier, n = {n}, m = 2n - 1": (square_wave, 2 * n - 1, n) for n in (31, 151, 451)},
-    **{f"Laplace, n = m = {k * k}": (problems.laplace, k) for k in (5, 17, 60)},
-    **{f"sensors({k})": (problems.sensors, k) for k in (10, 30)},
+    **{f"Fourier, {n + 4} x {n}": (square_wave, n + 4, n) for n in (31, 301, 901)},
+    **{f"Fourier, {2 * n - 1} x {n}": (square_wave, 2 * n - 1, n) for n in (31, 151, 451)},
+    **{f"Laplace, {k * k} unknowns": (problems.laplace, k) for k in (5, 17, 60)},
+    "fourier(35, 31)": (problems.fourier, 35, 31),
     "tall(20000, 20)": (problems.tall, 20000, 20),
+    **{f"sensors({k})": (problems.sensors, k) for k in (10, 20, 30)},
+    "sensors(50), 1-norm": (problems.sensors, 50),
 }
 
 
-def best_times(A, b, lp):
-    """Cold and warm; infinite where the answer was not proved in time."""
-    times = np.full(2, np.inf)
-    for _ in range(5):
-        records = cold_and_warm(A, b, Maximum(np.ones(b.size, dtype=bool)), lp, 1e-8, TIME_LIMIT)
-        for index, record in enumerate(records):
-            if record["status"] is Status.OPTIMAL:
-                times[index] = min(times[index], record["time"])
-        if times[0] > REPEATED_BELOW:
-            break
+def best_times(A, b, loss):
+    """Cold and warm for each back end; infinite where the answer was not proved in time.
+
+    The back ends take turns, so that a busy moment of the host falls on all of them.
+    """
+    times, spent = np.full((len(BACKENDS), 2), np.inf), np.zeros(len(BACKENDS))
+    for _ in range(MOST_REPEATS):
+        for row in np.flatnonzero(spent < REPEATED_BELOW):
+            for column, record in enumerate(
+                cold_and_warm(A, b, loss, BACKENDS[row], 1e-8, TIME_LIMIT)
+            ):
+                spent[row] += record["time"]
+                if record["status"] is Status.OPTIMAL:
+                    times[row, column] = min(times[row, column], record["time"])
     return times
 
 
 if __name__ == "__main__":
-    print(f"{'milliseconds, cold / warm':<30}", *(f"{lp:>17}" for lp in BACKENDS), " auto / best")
+    print(f"{'milliseconds, cold / warm':<26}", *(f"{lp:>17}" for lp in (*BACKENDS, "auto / best")))
     for name, (make, *sizes) in CASES.items():
-        times = np.array([best_times(*make(*sizes), lp) for lp in BACKENDS])
-        cells = (f"{1e3 * cold:.3g} / {1e3 * warm:.3g}" for cold, warm in times)
-        ratio = times[0, 0] / times[1:, 0].min()
-        print(f"{name:<30}", *(f"{cell:>17}" for cell in cells), f"{ratio:12.2f}", flush=True)
+        A, b = make(*sizes)
+        times = best_times(
+            A, b, Sum() if "1-norm" in name else Maximum(np.ones(b.size, dtype=bool))
+        )
+        rows = (*(1e3 * times), times[0] / times[1:].min(axis=0))
+        cells = (f"{cold:.3g} / {warm:.3g}" for cold, warm in rows)
+        print(f"{name:<26}", *(f"{cell:>17}" for cell in cells), flush=True)
