@@ -70,7 +70,7 @@ def _is_well_conditioned(jacobian: Matrix) -> bool:
     scales = reciprocal(jacobian.column_sizes)
     # More rows cannot lower the least singular value, so a good sample settles it.
     for count in sorted({min(rows, SAMPLE_PER_COLUMN * size), rows}):
-        block = to_dense(jacobian.rows(np.linspace(0, rows - 1, count).astype(np.intp))) * scales
+        block = to_dense(jacobian.rows(np.arange(count) * (rows - 1) // max(count - 1, 1))) * scales
         gram = block.T @ block
         factor, failed = lapack.dpotrf(gram)
         norm = max(float(np.abs(gram).sum(axis=0).max()), 1.0)

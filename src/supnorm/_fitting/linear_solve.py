@@ -203,7 +203,7 @@ class _Run:
         fun, lowest = problem.loss.value(values), solution.lower_bound
         if not problem.matrix.stored:
             lowest -= float(np.abs(solution.multipliers) @ np.abs(values - solution.rows))
-        weights, of_bounds = np.split(solution.constraint_multipliers, [rows.matrix.shape[0]])
+        weights = solution.constraint_multipliers[: rows.matrix.shape[0]]
         bound_multipliers = solution.bound_multipliers
         feasible, sensitivity = solution.feasible, problem.loss.sensitivity(values)
         data = problem.loss.value(problem.target)
@@ -213,7 +213,9 @@ class _Run:
         allowed = max(self._settings.tol * fun, min(rounding, CANCELLATION * data or np.inf))
         if self._basis.transform is not None:
             bound_multipliers = np.zeros(x.size)
-            bound_multipliers[problem.box.bounded()] = of_bounds
+            bound_multipliers[problem.box.bounded()] = solution.constraint_multipliers[
+                weights.size :
+            ]
             feasible &= rows.hold(x, spread=np.abs(self._basis.transform) @ np.abs(solution.step))
         gradient = problem.matrix.multiply_transposed(solution.multipliers)
         nearness = max(ACTIVE * self._settings.tol * fun, 2 * allowed) / sensitivity

@@ -52,7 +52,7 @@ class LinearRows:
 
     def split(self, multipliers: Floats) -> list[Floats]:
         """An array for each of the user's constraints."""
-        return np.split(multipliers, np.cumsum(self.sizes, dtype=int))[:-1]
+        return np.split(multipliers, np.cumsum(self.sizes))[:-1] if self.sizes else []
 
 
 def name_constraints(constraints: ConstraintsLike) -> dict[str, Constraint]:
