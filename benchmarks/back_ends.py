@@ -35,11 +35,12 @@ CASES = {
 def best_times(A, b, loss):
     """Cold and warm for each back end; infinite where the answer was not proved in time.
 
-    The back ends take turns, so that a busy moment of the host falls on all of them.
+    The back ends take turns, forwards and backwards, so that a busy host or a cold cache falls on
+    all of them.
     """
     times, spent = np.full((len(BACKENDS), 2), np.inf), np.zeros(len(BACKENDS))
-    for _ in range(MOST_REPEATS):
-        for row in np.flatnonzero(spent < REPEATED_BELOW):
+    for repeat in range(MOST_REPEATS):
+        for row in np.flatnonzero(spent < REPEATED_BELOW)[:: (-1) ** repeat]:
             for column, record in enumerate(
                 cold_and_warm(A, b, loss, BACKENDS[row], 1e-8, TIME_LIMIT)
             ):

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "active_set_crossings.h"
 #include "active_set_space.h"
 
 /* A slope or a multiplier below this part of the gradient's terms is rounding. */
@@ -14,11 +15,6 @@
 #define MOST_FREE_STEPS 3
 
 enum { BELOW = -1, HELD = 0, ABOVE = 1 };
-
-typedef struct {
-    double distance;
-    int row;
-} crossing;
 
 typedef struct {
     piecewise_program program;
@@ -124,14 +120,7 @@ static int release_worst(search *self, double noise)
     return worst >= 0;
 }
 
-static int nearer(const void *first, const void *second)
-{
-    const crossing *one = first, *other = second;
-    return one->distance == other->distance ? one->row - other->row
-                                            : (one->distance > other->distance ? 1 : -1);
-}
-
-/* The first inequality in the way, and the kinks before it in order. Returns their number. */
+/* The first inequality in the way, and the kinks before it as a heap. Returns their number. */
 static int find_crossings(search *self, crossing *wall)
 {
     const piecewise_program *program = &self->program;
@@ -148,7 +137,7 @@ static int find_crossings(search *self, crossing *wall)
         else if (met.distance < wall->distance)
             self->crossings[count++] = met;
     }
-    qsort(self->crossings, (size_t)count, sizeof(crossing), nearer);
+    order_crossings(self->crossings, count);
     return count;
 }
 
@@ -161,14 +150,13 @@ static crossing line_search(search *self)
     for (int index = 0; program->hessian && index < size; index++)
         bend += self->direction[index] * dot(program->hessian + index * size, self->direction, size);
     crossing wall;
-    const int count = find_crossings(self, &wall);
-    for (int index = 0; index < count; index++) {
-        const crossing kink = self->crossings[index];
+    for (int left = find_crossings(self, &wall); left > 0; left--) {
+        const crossing kink = take_nearest(self->crossings, left);
         if (bend > 0.0 && slope + bend * kink.distance > 0.0)
             break;
         slope += fabs(self->rates[kink.row]) * self->lengths[kink.row] *
                  (program->above + program->below);
-        if (slope + bend * kink.distance >= 0.0 || (index == count - 1 && wall.row < 0))
+        if (slope + bend * kink.distance >= 0.0 || (left == 1 && wall.row < 0))
             return kink;
         self->sides[kink.row] *= -1;
         self->free_steps = 0;

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from supnorm import linear_fit, problems
 from supnorm._linalg.curvature import Curvature, LowRank
 from supnorm._linalg.stored import wrap
 from supnorm._step.active_set import ActiveSetSolver
@@ -23,7 +24,7 @@ def from_a_feasible_zero(problem):
 def test_agrees_with_linprog_without_a_fallback(loss, limits):
     for seed in range(6):
         problem = from_a_feasible_zero(random_problem(seed, loss, limits, sparse=seed % 2))
-        assert ActiveSetSolver().accepts(problem)
+        assert ActiveSetSolver().accepts(problem, control())
         assert_solved(ActiveSetSolver(budget=1e9), problem)
 
 
@@ -50,3 +51,11 @@ def test_agrees_with_the_structured_solver_on_curvature_with_an_update(loss, lim
     assert ours.certified
     assert other.certified
     assert ours.value == pytest.approx(other.value, rel=3e-9, abs=1e-11)
+
+
+@pytest.mark.parametrize("shape", [(35, 31), (100, 25), (200, 11), (2000, 7)])
+def test_its_pivots_do_not_use_up_a_limit_that_suits_the_structured_solver(shape):
+    A, b = problems.tall(*shape)
+    limited = linear_fit(A, b, max_iter=20)
+    assert limited.success
+    assert limited.fun == pytest.approx(linear_fit(A, b, lp="simplex").fun, rel=1e-8)

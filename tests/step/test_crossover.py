@@ -140,6 +140,14 @@ def test_a_small_change_costs_one_factorisation(lp, system):
     assert (second.work.factorisations, second.work.iterations) == (1, 1)
 
 
+@pytest.mark.parametrize("shape", [(200, 11), (600, 15), (150, 31)])
+def test_finishes_a_small_fit_on_which_the_primal_method_crawls(shape):
+    A, b = problems.fourier(*shape)
+    result = linear_fit(A, b)
+    assert (result.success, result.lp, result.nfactor) == (True, "active-set", 1)
+    assert result.fun == pytest.approx(reference_optimum(chebyshev_problem(A, b)), rel=1e-9)
+
+
 def test_failures_make_it_try_less_often(monkeypatch):
     problem, solver, turns = random_problem(1, "absolute", "box"), step_solver("structured"), []
     monkeypatch.setattr(attempts, "find_vertex", lambda *_: turns.append(turn))

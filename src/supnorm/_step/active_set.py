@@ -1,5 +1,7 @@
 """The step solver for small problems, where any other spends its time on setting up."""
 
+import math
+
 import numpy as np
 
 from supnorm._linalg.explicit import to_dense
@@ -11,12 +13,18 @@ from supnorm._step.protocol import Candidate, Control, Solution
 from supnorm._step.scaling import natural_units
 from supnorm._types import Explicit, Floats
 
-BUDGET = 1.1e6
+BUDGET = 1e6
 """The operations that cost a third of the structured solver's overhead. On samples of a
 smooth function the method crawls from each row to the next, and gives up when they are spent."""
 
-ROWS_PER_BUDGET, MOST_ROWS = 1500, 1000
+ROWS_PER_BUDGET, MOST_ROWS = 1200, 1000
 """The structured solver's cost grows with the rows, until a working set or a sample serves."""
+
+NONLINEAR = 2.0
+"""It is also higher for a step of a nonlinear solve, with its trust region and its curvature."""
+
+NEVER_SPENT, RESERVE = 500, 30
+"""A problem that may spend all its pivots must leave some of `max_iter` for the next solver."""
 
 QUICK = 5e5
 """The operations that cost as much as setting up a warm start."""
@@ -29,9 +37,11 @@ class ActiveSetSolver:
         self._budget = budget
         self.was_quick = False
 
-    def accepts(self, problem: StepProblem) -> bool:
+    def accepts(self, problem: StepProblem, control: Control) -> bool:
         """It begins at the zero step, which must be feasible."""
-        if self._most_iterations(problem) < 2 * problem.shape[1] + 10:
+        most = self._most_iterations(problem, control)
+        left = control.max_iterations - control.work.iterations
+        if most < _likely_iterations(problem) or left - RESERVE < most < NEVER_SPENT:
             return False
         constraints = problem.constraints
         return not (
@@ -62,7 +72,7 @@ class ActiveSetSolver:
 
         left = control.max_iterations - control.work.iterations
         step, multipliers, iterations, finished = program.solve(
-            int(min(left, self._most_iterations(problem)))
+            int(min(left, self._most_iterations(problem, control)))
         )
         control.work.iterations += iterations
         candidate = Candidate(step, multipliers[:count], multipliers[count:])
@@ -74,15 +84,26 @@ class ActiveSetSolver:
             self._budget /= 2
         return solution
 
-    def _most_iterations(self, problem: StepProblem) -> float:
+    def _most_iterations(self, problem: StepProblem, control: Control) -> float:
         growth = 1 + min(problem.shape[0], MOST_ROWS) / ROWS_PER_BUDGET
+        if control.accuracy.of_decrease > 0:
+            growth *= NONLINEAR
         return growth * self._budget / _iteration_cost(problem)
+
+
+def _likely_iterations(problem: StepProblem) -> float:
+    rows, size = problem.shape
+    # A sum closes in on its kinks as a bisection would.
+    of_kinks = size * math.log2(rows / size) if isinstance(problem.loss, Sum) else 0.0
+    return max(2 * size + 10, of_kinks)
 
 
 def _iteration_cost(problem: StepProblem) -> float:
     width, rows = problem.shape[1] + 2, problem.shape[0] + problem.constraints.count
     reduced_hessian = 0 if problem.curvature is None else width**3 / 3
-    return 2 * rows * (width + 4) + 2 * width**2 + reduced_hessian + 300
+    # A sum also adds up its gradient, and orders the kinks along the line.
+    per_row = 2 * (width + (12 if isinstance(problem.loss, Sum) else 4))
+    return rows * per_row + 2 * width**2 + reduced_hessian + 300
 
 
 def _dense(matrix: Explicit) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from supnorm._model.settings import flag, one_of
 from supnorm._step.active_set import ActiveSetSolver
 from supnorm._step.certificate import ROUNDING
-from supnorm._step.crossover.rescue import Rescued
+from supnorm._step.crossover.rescue import BEFORE_INTERIOR, Rescued
 from supnorm._step.crossover.warm_start import WarmStarted
 from supnorm._step.highs.solver import HighsSolver
 from supnorm._step.losses import Sum
@@ -53,6 +53,7 @@ class Automatic:
         self._working_set = working_set
         self._structured = Rescued(StructuredSolver())
         self._active_set = ActiveSetSolver()
+        self._small = Rescued(self._active_set, BEFORE_INTERIOR)
 
     @cached_property
     def _simplex(self) -> StepSolver:
@@ -64,7 +65,7 @@ class Automatic:
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         best = None
-        for solver in self._in_order(problem):
+        for solver in self._in_order(problem, control):
             best = solver.solve(problem, control).better(best)
             if best.feasible and _is_good_enough(problem, best, control):
                 break
@@ -75,9 +76,11 @@ class Automatic:
         """Whether a warm start on all rows could save time."""
         return not self._active_set.was_quick and self._by_rows(problem) is None
 
-    def _in_order(self, problem: StepProblem) -> Iterator[StepSolver]:
-        if problem.jacobian.stored and not self._working_set and self._active_set.accepts(problem):
-            yield self._active_set
+    def _in_order(self, problem: StepProblem, control: Control) -> Iterator[StepSolver]:
+        whole = problem.jacobian.stored and not self._working_set
+        if whole and self._active_set.accepts(problem, control):
+            # In a sum, the dual method would spend a pivot on every row that changes sign.
+            yield self._active_set if isinstance(problem.loss, Sum) else self._small
         if (by_rows := self._by_rows(problem)) is not None:
             yield by_rows
         elif problem.curvature is not None or not problem.jacobian.stored:

@@ -1,7 +1,8 @@
-"""Pivots from an interior solution that lacks a proof.
+"""Pivots from a solution that lacks a proof.
 
 When a few rows decide a dense fit, their weights swamp the rest of the normal equations, however
-well conditioned the matrix is. The step is then right, but the multipliers do not balance.
+well conditioned the matrix is: the interior step is right, but its multipliers do not balance.
+And where the primal active-set method crawls from row to row, the dual one jumps to the worst.
 """
 
 from supnorm._step.crossover.attempts import Attempts, can_pivot
@@ -9,17 +10,17 @@ from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution, StepSolver
 
-EFFORT = 100.0
-"""In interior-point iterations. What comes next, the simplex method from nothing, costs more."""
+BEFORE_INTERIOR, BEFORE_SIMPLEX = 10.0, 100.0
+"""The effort, in interior-point iterations, that may spare the solver next in line its work."""
 
 
 class Rescued:
-    def __init__(self, interior: StepSolver) -> None:
-        self._interior = interior
-        self._attempts = Attempts(EFFORT)
+    def __init__(self, inner: StepSolver, effort: float = BEFORE_SIMPLEX) -> None:
+        self._inner = inner
+        self._attempts = Attempts(effort)
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        solution, accuracy = self._interior.solve(problem, control), control.accuracy
+        solution, accuracy = self._inner.solve(problem, control), control.accuracy
         unproven = accuracy.proven and solution.gap > accuracy.leeway * solution.allowed_gap
         if not (unproven and solution.feasible and can_pivot(problem)):
             return solution
