@@ -7,6 +7,7 @@ make it one supernode. Permuting beforehand saves two transposes per factorisati
 
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from supnorm._linalg._sparse_qr import elimination_tree
 from supnorm._types import Floats, Indices, Sparse
@@ -22,28 +23,28 @@ class Arrangement:
     """The matrix with this upper triangle, in the given order, as a lower triangle."""
 
     def __init__(self, upper: Sparse, order: Indices) -> None:
-        places = np.argsort(order)
+        places = _inverse(order)
         self._coordinates = upper.tocoo().coords
         rows, columns = (places[index] for index in self._coordinates)
         both = np.append(rows, columns), np.append(columns, rows)
         pattern = sp.csr_array((np.ones(both[0].size, dtype=bool), both), shape=upper.shape)
         parents, counts, postorder = elimination_tree(pattern)
         self.order = order[postorder]
-        self.places = np.argsort(self.order)
-        self._parents = np.append(np.argsort(postorder), -1)[parents[postorder]]
+        self.places = _inverse(self.order).astype(np.intp)
+        self._parents = np.append(_inverse(postorder), -1)[parents[postorder]]
         self.entries = float(counts.sum())
         self.operations = float(np.square(counts, dtype=float).sum())
         self.supernodal = self.operations >= SUPERNODAL * self.entries
 
     def prepare(self) -> sp.csc_matrix:
-        size, places = self.order.size, self.places
+        size, places = self.order.size, _inverse(self.order)
         first, second = (places[index] for index in self._coordinates)
         rows, columns = np.maximum(first, second), np.minimum(first, second)
         # Each entry's number, from 1, rides along to show where it ends up.
-        shape, numbers = (size, size), np.arange(1, rows.size + 1)
+        shape, numbers = (size, size), np.arange(1, rows.size + 1, dtype=np.int32)
         if self.supernodal:
             rows = np.tile(rows, 2)
-            columns = np.append(columns, _leaders(self._parents)[columns])
+            columns = np.append(columns, _leaders(self._parents).astype(np.int32)[columns])
             numbers = np.append(numbers, 0 * numbers)
         numbered = sp.csc_matrix((numbers, (rows, columns)), shape=shape)
         self._sources = numbered.data.astype(np.intp)
@@ -58,6 +59,13 @@ class Arrangement:
         self._entries[1:] = entries
         self._entries.take(self._sources, out=self._lower.data, mode="clip")
         return self._lower
+
+
+def _inverse(order: Indices) -> NDArray[np.int32]:
+    """In CHOLMOD's index type, which spares SciPy a conversion of every entry."""
+    places = np.empty(order.size, dtype=np.int32)
+    places[order] = np.arange(order.size)
+    return places
 
 
 def _leaders(parents: Indices) -> Indices:
