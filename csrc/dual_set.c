@@ -13,6 +13,7 @@
 #define TOLERANCE_GROWTH 1.05
 /* Steps on one set of sides after which only rounding can be left. */
 #define MOST_REFINEMENTS 4
+/* The second solve removes what the shift and rounding left of the first. */
 #define BALANCING_ROUNDS 2
 /* The fixed cost of a step, in multiplications. */
 #define STEP_COST 2000
