@@ -74,7 +74,8 @@ def test_ties_and_repeated_rows_do_not_make_it_cycle(loss):
 
 
 @pytest.mark.parametrize(
-    "stored", [np.asfortranarray, sp.csr_array, lambda matrix: np.repeat(matrix, 2, 1)[:, ::2]]
+    "stored",
+    [np.asfortranarray, sp.csr_array, sp.csc_array, lambda matrix: np.repeat(matrix, 2, 1)[:, ::2]],
 )
 def test_reads_any_storage(stored):
     A, b = problems.fourier(200, 11)

@@ -9,7 +9,7 @@ SHIFT: float
 """The part of itself by which the diagonal of the Gram matrix is raised."""
 
 class DualSet:
-    """See csrc/dual_set.h. Sparse matrices are CSR, and `limits` has a row's two sides in a row."""
+    """See csrc/dual_set.h. `limits` has a row's two sides in a row."""
 
     def __init__(
         self,

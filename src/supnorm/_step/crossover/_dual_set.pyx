@@ -6,6 +6,8 @@ from libc.string cimport memcpy
 
 import numpy as np
 
+from supnorm._linalg.explicit import to_sparse
+
 
 cdef extern from "dual_set.h" nogil:
     ctypedef struct stored_rows:
@@ -122,6 +124,7 @@ cdef class DualSet:
         if isinstance(matrix, np.ndarray):
             entries = matrix.ravel()
         else:
+            matrix = to_sparse(matrix)
             entries = np.ascontiguousarray(matrix.data)
             starts = np.ascontiguousarray(matrix.indptr, np.int32)
             indices = np.ascontiguousarray(matrix.indices, np.int32)
