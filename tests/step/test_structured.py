@@ -10,6 +10,7 @@ from scipy.interpolate import BSpline
 from scipy.optimize import Bounds, LinearConstraint
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from benchmarks.back_ends import square_wave
 from supnorm import Status, linear_fit, minimax, problems
 from supnorm._linalg import cholesky, gram
 from supnorm._linalg.matrix import NotPositiveDefinite
@@ -165,12 +166,6 @@ def test_a_sampled_sum_equals_the_whole(order, quantile):
     sampled, whole = (linear_fit(A, b, lp=lp, **limits) for lp in ("auto", "structured"))
     assert sampled.success
     assert sampled.fun == pytest.approx(whole.fun, rel=1e-8)
-
-
-def square_wave(rows, size):
-    t = 2 * np.pi * (np.arange(rows) + 0.25) / rows
-    angles = np.outer(t, np.arange(1, size // 2 + 1))
-    return np.c_[np.ones(rows), np.cos(angles), np.sin(angles)], np.sign(np.sin(t))
 
 
 @pytest.mark.parametrize("spread", [gram.SPREAD, 1e15], ids=["as it is", "overstretched"])

@@ -213,9 +213,8 @@ class _Run:
         allowed = max(self._settings.tol * fun, min(rounding, CANCELLATION * data or np.inf))
         if self._basis.transform is not None:
             bound_multipliers = np.zeros(x.size)
-            bound_multipliers[problem.box.bounded()] = solution.constraint_multipliers[
-                weights.size :
-            ]
+            of_bounds = solution.constraint_multipliers[weights.size :]
+            bound_multipliers[problem.box.bounded()] = of_bounds
             feasible &= rows.hold(x, spread=np.abs(self._basis.transform) @ np.abs(solution.step))
         gradient = problem.matrix.multiply_transposed(solution.multipliers)
         nearness = max(ACTIVE * self._settings.tol * fun, 2 * allowed) / sensitivity

@@ -37,7 +37,7 @@ class Arrangement:
         self.supernodal = self.operations >= SUPERNODAL * self.entries
 
     def prepare(self) -> sp.csc_matrix:
-        size, places = self.order.size, _inverse(self.order)
+        size, places = self.order.size, self.places.astype(np.int32)
         first, second = (places[index] for index in self._coordinates)
         rows, columns = np.maximum(first, second), np.minimum(first, second)
         # Each entry's number, from 1, rides along to show where it ends up.

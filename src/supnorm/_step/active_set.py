@@ -62,7 +62,7 @@ class ActiveSetSolver:
             matrix, elastic = _dense(constraints.matrix), constraints.elastic
             lower, upper = constraints.limits
             program.add_equalities(count, matrix, np.flatnonzero((lower == upper) & ~elastic))
-            unit = float(np.exp(np.log(units.constraints[elastic]).mean())) if elastic.any() else 1
+            unit = units.of_violation(elastic)
             program.add_inequalities(count, matrix, lower, upper, elastic, problem.penalty, unit)
         if isinstance(loss, Maximum):
             program.add_maximum(problem.values, jacobian, loss.absolute)

@@ -107,7 +107,7 @@ class Automatic:
 def _is_good_enough(problem: StepProblem, solution: Solution, control: Control) -> bool:
     """In a trust region, no solver can prove more than the rounding of a step across it."""
     accuracy = control.accuracy
-    if solution.gap <= accuracy.leeway * solution.allowed_gap or not accuracy.proven:
+    if accuracy.tolerates(solution):
         return True
     widths = problem.box.upper - problem.box.lower
     return (

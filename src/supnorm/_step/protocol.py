@@ -69,6 +69,10 @@ class Accuracy:
         decrease = value_at_zero - value
         return max(self.of_value * abs(value), self.of_decrease * decrease, self.absolute)
 
+    def tolerates(self, solution: Solution) -> bool:
+        """Whether its gap is no reason to call a second solver."""
+        return solution.gap <= self.leeway * solution.allowed_gap or not self.proven
+
 
 @dataclass
 class Work:

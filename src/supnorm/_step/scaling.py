@@ -11,7 +11,7 @@ import numpy as np
 from supnorm._linalg.explicit import reciprocal
 from supnorm._step.losses import Huber
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats
+from supnorm._types import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,10 @@ class Units:
     """How much such steps change each constraint."""
     value: float
     """How much they change the loss."""
+
+    def of_violation(self, elastic: Mask) -> float:
+        """The elastic constraints share a level, so they must share its unit."""
+        return float(np.exp(np.log(self.constraints[elastic]).mean())) if elastic.any() else 1.0
 
 
 def natural_units(problem: StepProblem, row: float | None = None) -> Units:

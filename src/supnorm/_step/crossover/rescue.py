@@ -20,8 +20,7 @@ class Rescued:
         self._attempts = Attempts(effort)
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        solution, accuracy = self._inner.solve(problem, control), control.accuracy
-        unproven = accuracy.proven and solution.gap > accuracy.leeway * solution.allowed_gap
-        if not (unproven and solution.feasible and can_pivot(problem)):
+        solution = self._inner.solve(problem, control)
+        if control.accuracy.tolerates(solution) or not (solution.feasible and can_pivot(problem)):
             return solution
         return self._attempts.take_turn(problem, Earlier(problem, solution), control) or solution

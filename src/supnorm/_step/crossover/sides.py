@@ -72,8 +72,7 @@ class SideList:
         self._set_limits(rows, *self.problem.constraints.limits)
         self.scales[rows] = 1 / units.constraints
         if elastic.any():
-            # They share a level, so they must share its unit.
-            unit = float(np.exp(np.log(units.constraints[elastic]).mean()))
+            unit = units.of_violation(elastic)
             self.scales[rows][elastic] = 1 / unit
             self._levels[rows][elastic] = VIOLATION_LEVEL
             self.violation_cost = self.problem.penalty * unit / units.row
