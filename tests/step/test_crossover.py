@@ -15,6 +15,7 @@ from supnorm._step.crossover import attempts, vertex
 from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.crossover.vertex import find_vertex
 from supnorm._step.protocol import Control
+from supnorm._step.structured.restart import Trail
 from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
 from tests.step.test_contract import assert_solved, chebyshev_problem, control
@@ -173,6 +174,8 @@ def test_the_last_steps_of_a_nonlinear_fit_need_fewer_factorisations(norm, monke
             lp=lp,
         )
 
+    # A restart would make up for part of what the crossover saves.
+    monkeypatch.setattr(Trail, "restart", lambda *_: None)
     pivoted, simplex = solve("structured"), solve("simplex")
     monkeypatch.setattr(attempts, "find_vertex", lambda *_: None)
     assert pivoted.success

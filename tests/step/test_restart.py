@@ -18,7 +18,7 @@ from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimu
 
 def solve(solver, problem):
     """The step, checked against linprog, and the factorisations that it took."""
-    control = Control(Accuracy(of_value=1e-9, of_decrease=1e-10))
+    control = Control(Accuracy(of_value=1e-9, of_decrease=1e-10), has_successor=True)
     solution = solver.solve(problem, control)
     assert solution.certified
     assert solution.value == pytest.approx(reference_optimum(problem), rel=2e-9, abs=1e-9)

@@ -16,7 +16,7 @@ from supnorm._linalg import cholesky, gram
 from supnorm._linalg.matrix import NotPositiveDefinite
 from supnorm._linalg.sparse_normal import SparseNormalEquations
 from supnorm._step.crossover import attempts
-from supnorm._step.structured import solver
+from supnorm._step.structured import path
 from supnorm._step.structured._interior import choose_kernels
 
 
@@ -38,7 +38,7 @@ def peak_bytes(call):
 def test_a_forecast_proves_the_fit_sooner(bounds, monkeypatch):
     matrix, target = problems.sensors(100, seed=3)
     early = linear_fit(matrix, target, bounds=bounds)
-    monkeypatch.setattr(solver, "FORESIGHT", 0)
+    monkeypatch.setattr(path, "FORESIGHT", 0)
     late = linear_fit(matrix, target, bounds=bounds)
     exact = linear_fit(matrix, target, bounds=bounds, tol=1e-11)
     assert early.success

@@ -44,7 +44,7 @@ def _time(
     solver: StepSolver, problem: StepProblem, tol: float, max_time: float
 ) -> tuple[dict[str, Any], Floats | None]:
     started = time.perf_counter()
-    control = Control(Accuracy(of_value=tol), deadline=started + max_time)
+    control = Control(Accuracy(of_value=tol), deadline=started + max_time, has_successor=True)
     try:
         solution = solver.solve(problem, control)
         status = Status.OPTIMAL if solution.certified else Status.STALLED

@@ -37,13 +37,11 @@ def sparse_normal_equations(
     previous: NormalEquations | None,
 ) -> NormalEquations:
     rows = to_sparse(stack_rows([jacobian, constraints]))
-    size = rows.shape[1]
-    base = sp.csr_array((size, size)) if curvature is None else to_sparse(curvature)
     long = find_long_rows(rows)
     earlier = previous.short_part if isinstance(previous, LongRowEquations) else previous
     short_part = SparseNormalEquations(
         rows[~long] if long.any() else rows,
-        base,
+        None if curvature is None else to_sparse(curvature),
         earlier if isinstance(earlier, SparseNormalEquations) else None,
     )
     return LongRowEquations(short_part, rows[long].toarray(), long) if long.any() else short_part
@@ -65,13 +63,19 @@ class SparseNormalEquations:
     """rows' D rows + base + E; see `NormalEquations`."""
 
     inexact = False
+    _base: Sparse
     _pattern: Sparse
     _map: AssemblyMap
     _cholesky: cholesky.SparseCholesky
 
     def __init__(
-        self, rows: Sparse, base: Sparse, earlier: "SparseNormalEquations | None" = None
+        self, rows: Sparse, base: Sparse | None, earlier: "SparseNormalEquations | None" = None
     ) -> None:
+        if base is None:
+            shape = (rows.shape[1],) * 2
+            # Even an empty matrix takes SciPy as long to make as several small solves.
+            known = earlier and earlier._base.shape == shape and not earlier._base.nnz
+            base = earlier._base if earlier and known else sp.csr_array(shape)
         self._rows, self._base = rows, base
         if earlier is not None and earlier._has_patterns(rows, base):
             self._pattern, self._map = earlier._pattern, earlier._map
@@ -98,7 +102,8 @@ class SparseNormalEquations:
 
     def _has_patterns(self, rows: Sparse, base: Sparse) -> bool:
         return all(
-            np.array_equal(old.indptr, new.indptr) and np.array_equal(old.indices, new.indices)
+            old is new
+            or (np.array_equal(old.indptr, new.indptr) and np.array_equal(old.indices, new.indices))
             for old, new in ((self._rows, rows), (self._base, base))
         )
 

@@ -46,7 +46,9 @@ class Subproblem:
             share = 1e-3 if curvature is None else 0.1
             accuracy = Accuracy(self._negligible, of_decrease=share, leeway=0.3 / share)
         solver = self._linear if curvature is None else self._quadratic
-        control = Control(accuracy, self._work, self._deadline, likely_decrease=self._decrease)
+        control = Control(
+            accuracy, self._work, self._deadline, likely_decrease=self._decrease, has_successor=True
+        )
         solution = solver.solve(replace(linear, box=box, curvature=curvature), control)
         decrease = linear.value_at_zero - solution.value
         self._decrease = decrease if decrease > 0 else np.inf

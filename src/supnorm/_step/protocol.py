@@ -8,8 +8,12 @@ from typing import NamedTuple, Protocol
 
 from supnorm._model.monitor import Halt
 from supnorm._model.result import Status
+from supnorm._step.losses import Loss
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats
+from supnorm._types import Floats, Indices
+
+DECIDING = 1e-4
+"""An interior solution leaves the deciding rows this near their level, in typical rows."""
 
 
 class Candidate(NamedTuple):
@@ -45,6 +49,10 @@ class Solution:
     @property
     def certified(self) -> bool:
         return self.feasible and self.gap <= self.allowed_gap
+
+    def deciding_rows(self, loss: Loss) -> Indices:
+        """The rows on the level of a maximum, or on the kink of a sum."""
+        return loss.active(self.rows, max(DECIDING * loss.typical_row(self.rows), self.allowed_gap))
 
     def better(self, other: "Solution | None") -> "Solution":
         """The one of the two that is closer to being certified."""
@@ -105,6 +113,8 @@ class Control:
     """Is shown each iterate, with its objective and gap. It may raise `Halt`."""
     likely_decrease: float = math.inf
     """A guess from the previous step, so that an interior start need not be needlessly far off."""
+    has_successor: bool = False
+    """Whether a similar problem will follow, so that iterates are worth their memory."""
 
     def check(self) -> None:
         """Halt unless more work may begin."""

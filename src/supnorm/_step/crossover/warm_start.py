@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from supnorm._step.crossover.attempts import Attempts, can_pivot
+from supnorm._step.crossover.cost import is_dense
 from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
@@ -16,6 +17,10 @@ EFFORT = 4.0
 
 SETTLED = 0.5
 """After a step that moved more of the multipliers' weight, the next rarely takes few pivots."""
+
+FEW_ROWS, FEW_VARIABLES = 50, 120
+"""With more deciding rows and more variables, a sparse matrix that has not changed is better served
+by the structured solver's own warm starts."""
 
 
 class WarmStarted:
@@ -45,6 +50,9 @@ class WarmStarted:
 
     def _is_promising(self, problem: StepProblem, earlier: Earlier) -> bool:
         before, loss = self._multipliers_before, problem.loss
+        if problem.has_matrices_of(earlier.problem) and not is_dense(problem):
+            small = problem.shape[1] <= FEW_VARIABLES
+            return small or earlier.solution.deciding_rows(loss).size <= FEW_ROWS
         if earlier.shares_origin_with(problem):
             return True
         if before is None:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supnorm._step.losses import Maximum
 from supnorm._step.structured._interior import RowBlock, Sides
 from supnorm._step.structured.iterate import Direction, Iterate
 from supnorm._step.structured.normal import StackEquations
@@ -30,20 +29,27 @@ class Residual(NamedTuple):
     """What each equality lacks."""
 
 
+class Border(NamedTuple):
+    """The levels' columns b, their solutions N^-1 b, and the inverse of S - b'N^-1 b."""
+
+    columns: Floats
+    solved: Floats
+    inverse_schur: Floats
+
+
 class NewtonSystem:
     def __init__(self, point: Iterate, equations: StackEquations) -> None:
         stack = self._stack = point.stack
         self._point, self._equations = point, equations
         self._weights, self._tilts = np.zeros((2, stack.count))
         self._costs = np.array([level.cost for level in stack.levels])
-        private = not isinstance(stack.problem.loss, Maximum) and not stack.squares
         if stack.squares:
             self._weights[stack.objective] = 1.0
         parts = [level.rows for level in stack.levels] + [stack.inequalities, stack.bounds]
         # The blocks that have a shared level come first, in the levels' order.
         self._blocks = [
-            RowBlock(point.sides, rows.start, rows.stop, private and rows is stack.objective)
-            for rows in parts + [stack.objective] * private
+            RowBlock(point.sides, rows.start, rows.stop, stack.private and rows is stack.objective)
+            for rows in parts + [stack.objective] * stack.private
             if rows.stop > rows.start
         ]
 
@@ -108,15 +114,11 @@ class NewtonSystem:
         zeros = np.zeros((2, stack.count))
         return self._solve(gradient, residual.surplus, zeros, zeros, residual.missing)
 
-    def _balance(self, step: Floats, duals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
-        gradient = self._stack.imbalance(step, duals[0] - duals[1] + offsets)
-        return gradient, np.array([duals[:, level.rows].sum() for level in self._stack.levels])
-
-    def _solve(
-        self, gradient: Floats, surplus: Floats, target: Floats, residuals: Floats, missing: Floats
+    def completed(
+        self, step: Floats, level_steps: Floats, target: Floats, residuals: Floats, missing: Floats
     ) -> Direction:
+        """The direction that goes with these steps of the variables and the levels."""
         stack = self._stack
-        step, level_steps = self._solve_bordered(-gradient, surplus)
         step[stack.fixed] = 0.0
         activity = stack.multiply(step)
         sides = Sides(stack.count)
@@ -125,6 +127,22 @@ class NewtonSystem:
             block.fill_steps(target, residuals, self._weights, activity, level_step, sides)
         change = self._weights[stack.equalities] * (activity[stack.equalities] - missing)
         return Direction(step, activity, sides, change)
+
+    def border(self) -> Border:
+        """It is known once a direction has been found."""
+        if not self._stack.levels:
+            return Border(self._border, self._border, np.empty((0, 0)))
+        assert self._solved_border is not None
+        return Border(self._border, self._solved_border, self._inverse_schur)
+
+    def _balance(self, step: Floats, duals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+        gradient = self._stack.imbalance(step, duals[0] - duals[1] + offsets)
+        return gradient, np.array([duals[:, level.rows].sum() for level in self._stack.levels])
+
+    def _solve(
+        self, gradient: Floats, surplus: Floats, target: Floats, residuals: Floats, missing: Floats
+    ) -> Direction:
+        return self.completed(*self._solve_bordered(-gradient, surplus), target, residuals, missing)
 
     def _solve_bordered(self, right_side: Floats, surplus: Floats) -> tuple[Floats, Floats]:
         if not surplus.size:

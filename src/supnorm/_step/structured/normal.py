@@ -45,6 +45,8 @@ class StackEquations:
             stack.constraint_matrix, self._stored, previous
         )
         self.shift, self._stiffness = FIRST_SHIFT, STIFFNESS
+        self.weights = np.empty(0)
+        """Those of the factor, if there is one."""
         self._stack, self._units, self._work = stack, units, work
         work.library = self.equations.name
 
@@ -70,7 +72,7 @@ class StackEquations:
 
     def factor(self, weights: Floats) -> None:
         """Factorise for these weights, after filling in those of the equalities."""
-        stack = self._stack
+        stack, self.weights = self._stack, np.empty(0)
         diagonal = np.zeros(stack.problem.shape[1])
         diagonal[stack.bounded] = weights[stack.bounds]
         diagonal[stack.fixed] = FIXED
@@ -90,6 +92,7 @@ class StackEquations:
                     self.shift *= 30
                 else:
                     raise
+        self.weights = weights
         self._solver = (
             UpdatedSolver(self.equations, self._update) if self._update else self.equations
         )

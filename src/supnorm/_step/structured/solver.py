@@ -1,175 +1,71 @@
-"""The main loop of the primal-dual interior-point method."""
+"""The structured step solver: its warm starts from the cheapest on, and then a cold path."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from supnorm._linalg.matrix import NormalEquations, NotPositiveDefinite
-from supnorm._linalg.threads import single_threaded
-from supnorm._step.certificate import ROUNDING, certify, zero_candidate
+from supnorm._linalg.matrix import NormalEquations
+from supnorm._step.certificate import certify
 from supnorm._step.losses import Huber, Squares
 from supnorm._step.problem import StepProblem
-from supnorm._step.protocol import Candidate, Control, Solution
+from supnorm._step.protocol import Control, Solution
 from supnorm._step.scaling import natural_units
-from supnorm._step.structured.forecast import can_forecast, forecast
-from supnorm._step.structured.iterate import Iterate
-from supnorm._step.structured.newton import NewtonSystem
-from supnorm._step.structured.normal import StackEquations
-from supnorm._step.structured.predictor import affine_direction, centred_direction, step_lengths
-from supnorm._step.structured.refinement import Refinement
+from supnorm._step.structured.homotopy import suits_pivots
+from supnorm._step.structured.kept_factor import KeptFactor
+from supnorm._step.structured.path import Path
 from supnorm._step.structured.restart import Trail
-from supnorm._step.structured.stack import RowStack
-from supnorm._step.structured.start import centred_start, least_squares_step
-
-MAX_ITERATIONS = 300
-PATIENCE = 8
-"""Failed certificates, or blocked steps in a row, before giving up."""
-
-BLOCKED = 1e-3
-NEAR_END = 300
-"""Within this many times the allowed gap, the next iterate may have to pass the check."""
-
-FORESIGHT = 1e4
-"""Further from the end than this, a forecast is not worth computing."""
 
 
 class StructuredSolver:
-    """Keeps the symbolic analysis and a few iterates from one problem to the next."""
+    """Keeps the symbolic analysis, the factor and a few iterates from one problem to the next."""
 
     def __init__(self) -> None:
         self._equations: NormalEquations | None = None
+        self._factor: KeptFactor | None = None
         self._trail: Trail | None = None
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        loss = problem.loss
-        if isinstance(loss, Huber) and not isinstance(loss, Squares):
-            # Far inside the threshold, a multiplier is the difference of two much larger duals.
-            outliers = (
-                np.isfinite(problem.box).all() and np.abs(problem.values).max() > loss.threshold
-            )
-            if not outliers:
-                squares = self.solve(replace(problem, loss=Squares()), control.unobserved())
-                solution = certify(
-                    problem, squares.candidate, natural_units(problem), control.accuracy
-                )
-                if solution.certified:
-                    control.show(solution)
-                    return solution
+        if solution := self._as_squares(problem, control):
+            return solution
         control.work.backend = "structured"
         control.check()
-        earlier, warm = self._trail, None
-        path = self._new_path(problem, control)
-        if earlier and (point := earlier.restart(path.stack, path.units)):
+        if self._factor and (solution := self._factor.solve(problem, control)):
+            return solution
+        trail, path = self._trail, self._new_path(problem, control)
+        if trail and trail.has_matrices_of(path.stack) and suits_pivots(trail.end):
+            pivoted = path.best_of(path.by_pivots(trail.end))
+            if pivoted.certified:
+                return self._keeping(path, pivoted, trail)
+        warm = None
+        if trail and (point := trail.restart(path.stack, path.units)):
             warm = path.best_of(path.follow(point))
             if warm.feasible and warm.gap <= control.accuracy.leeway * warm.allowed_gap:
-                return warm
+                return self._keeping(path, warm, path.trail)
             path = self._new_path(problem, control)
-        return path.best_of(path.from_cold()).better(warm)
+        return self._keeping(path, path.best_of(path.from_cold()).better(warm), path.trail)
 
-    def _new_path(self, problem: StepProblem, control: Control) -> "_Path":
-        path = _Path(problem, control, self._equations)
-        self._equations, self._trail = path.equations.equations, path.trail
+    def _as_squares(self, problem: StepProblem, control: Control) -> Solution | None:
+        """Far inside Huber's threshold, a multiplier is the difference of two much larger duals."""
+        loss = problem.loss
+        if not isinstance(loss, Huber) or isinstance(loss, Squares):
+            return None
+        if np.isfinite(problem.box).all() and np.abs(problem.values).max() > loss.threshold:
+            return None
+        squares = self.solve(replace(problem, loss=Squares()), control.unobserved())
+        solution = certify(problem, squares.candidate, natural_units(problem), control.accuracy)
+        if not solution.certified:
+            return None
+        control.show(solution)
+        return solution
+
+    def _new_path(self, problem: StepProblem, control: Control) -> Path:
+        self._factor = self._trail = None
+        path = Path(problem, control, self._equations)
+        self._equations = path.equations.equations
         return path
 
-
-class _Path:
-    def __init__(
-        self, problem: StepProblem, control: Control, previous: NormalEquations | None
-    ) -> None:
-        self._problem, self._control = problem, control
-        self.units = natural_units(problem)
-        self.stack = RowStack(problem)
-        self.equations = StackEquations(self.stack, self.units, previous, control.work)
-        # Only a step of a nonlinear solve is judged by its decrease, and has a successor.
-        followed = control.accuracy.of_decrease > 0 and not self.stack.smooth
-        self.trail = Trail(self.stack) if followed else None
-        # Such a solve would lose more factorisations in its later steps than a forecast saves.
-        self._foresees = not followed and can_forecast(problem)
-
-    def certify(self, candidate: Candidate) -> Solution:
-        return certify(self._problem, candidate, self.units, self._control.accuracy)
-
-    def best_of(self, solutions: Iterator[Solution]) -> Solution:
-        best = None
-        # Overflow on the way to a failure is no news: the certificate judges the outcome.
-        failures = suppress(NotPositiveDefinite, np.linalg.LinAlgError, ZeroDivisionError)
-        with single_threaded(), np.errstate(all="ignore"), failures:
-            for solution in solutions:
-                best = solution.better(best)
-                if best.certified:
-                    break
-        return best or self.certify(zero_candidate(self._problem))
-
-    def from_cold(self) -> Iterator[Solution]:
-        problem, zero = self._problem, zero_candidate(self._problem)
-        step = zero.step
-        if problem.loss.is_norm and problem.curvature is None:
-            fitted = least_squares_step(self.stack, self.equations, self.units)
-            start = self._counted(self.certify(zero._replace(step=fitted)))
-            yield start
-            if start.value < problem.value_at_zero or self.stack.has_equalities:
-                step = start.step
-        decrease = self._control.likely_decrease
-        yield from self.follow(centred_start(self.stack, step, self.units, decrease))
-
-    def follow(self, point: Iterate) -> Iterator[Solution]:
-        """The iterates that are worth certifying."""
-        problem, control = self._problem, self._control
-        system = NewtonSystem(point, self.equations)
-        refinement = Refinement(point, system, self.units)
-        noise = ROUNDING * max(abs(problem.value_at_zero), self.units.value)
-        if self.stack.smooth:
-            noise *= 1e-6  # The rounding of a square shrinks with the residual.
-        free = control.accuracy.proven and not np.isfinite(problem.box).all()
-        gap = point.gap
-        allowed = noise
-        failed = 0
-        blocked = 0
-        for _ in range(MAX_ITERATIONS):
-            control.check()
-            system.factor()
-            affine = affine_direction(point, system)
-            direction = centred_direction(point, system, affine)
-            if self._foresees and gap < FORESIGHT * allowed:
-                candidate = forecast(point, affine, direction, refinement, allowed)
-                if candidate and (proof := self.certify(candidate)).certified:
-                    yield self._counted(proof)
-                    return
-            if (gap < NEAR_END * allowed and control.accuracy.proven) or self.equations.inexact:
-                target = max(allowed, gap / NEAR_END)
-                # A free variable leaves a proof no room for error, however wide the gap.
-                accurate = refinement.apply(
-                    direction, target, fully=free and gap < NEAR_END * allowed
-                )
-                if (failed > 1 or not accurate) and self.equations.stabilise():
-                    continue
-            primal, dual = step_lengths(point, direction)
-            point.move(direction, primal, dual)
-            control.work.iterations += 1
-
-            value, gap = point.objective(), point.gap
-            if not np.isfinite(value + gap):
-                return
-            if self.trail:
-                self.trail.record(point, gap)
-            if control.observer is not None:
-                control.observer(point.candidate(), value, gap)
-            allowed = max(control.accuracy.gap(value, problem.value_at_zero), noise)
-            feasible = point.infeasibility < 1e-12 and not self.stack.has_equalities
-            if gap <= allowed and feasible and not control.accuracy.proven:
-                break
-            if gap <= 4 * allowed:
-                yield self.certify(point.candidate())
-                failed += gap <= allowed
-            blocked = blocked + 1 if min(primal, dual) < BLOCKED else 0
-            if max(failed, blocked) >= PATIENCE or (failed > 2 and gap < 1e-9 * allowed):
-                break
-        yield self.certify(point.candidate())
-
-    def _counted(self, solution: Solution) -> Solution:
-        """An iteration that does not end on the path."""
-        self._control.work.iterations += 1
-        self._control.show(solution)
+    def _keeping(self, path: Path, solution: Solution, trail: Trail | None) -> Solution:
+        self._trail = trail
+        if trail and solution.certified and path.equations.weights.size:
+            self._factor = KeptFactor(path.stack.problem, solution, path.equations)
         return solution

@@ -1,4 +1,4 @@
-"""All rows of a step problem as one matrix M, which is never formed.
+"""All rows of a step problem as one matrix M, which the path never forms.
 
 From the top: the rows of f, the elastic constraints, the inequalities, the equalities,
 and a row of the identity for each bounded variable. The elastic rows end with an empty
@@ -6,16 +6,18 @@ one, whose upper side keeps their common violation from going negative.
 
 The maximum of one signed row is a linear objective. That row has no sides and no level,
 only a multiplier of 1. Squares have no sides either: their multipliers are their values.
+In the other sums, each row of f has a private level.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
-from supnorm._linalg.explicit import stack_rows
+from supnorm._linalg.explicit import stack_rows, to_sparse
 from supnorm._step.losses import Huber, Maximum, Squares
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats
+from supnorm._types import Floats, Sparse
 
 
 class Level(NamedTuple):
@@ -59,6 +61,7 @@ class RowStack:
         self.linear = count == 1 and loss.floor < 0 and self.bounded.size > 0
         self.squares = isinstance(loss, Squares)
         self.smooth = isinstance(loss, Huber)
+        self.private = not isinstance(loss, Maximum) and not self.squares
         two_sided = loss.absolute if isinstance(loss, Maximum) else not self.squares
         self.upper = self.gather(
             np.full(count, np.inf) if self.linear or self.squares else -problem.values,
@@ -111,6 +114,19 @@ class RowStack:
         room = np.stack([self.upper - activity, activity - self.lower])
         room[:, self.equalities] = np.inf
         return activity, room
+
+    def as_sparse(self) -> Sparse:
+        parts = [self.problem.jacobian.explicit(), self.constraint_matrix]
+        if self.bounded.size:
+            parts.append(sp.eye_array(self.problem.shape[1], format="csr")[self._columns])
+        return to_sparse(stack_rows(parts))
+
+    def change_from(self, earlier: "RowStack") -> Floats:
+        """The room that each side has gained, in a stack of the same layout and matrices."""
+        with np.errstate(invalid="ignore"):
+            change = np.stack([self.upper - earlier.upper, earlier.lower - self.lower])
+        change[:, self.equalities] = 0.0
+        return np.where(np.isfinite(change), change, 0.0)
 
     def multiply_transposed(self, forces: Floats) -> Floats:
         product = self.problem.jacobian.multiply_transposed(forces[self.objective])

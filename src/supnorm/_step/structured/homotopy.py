@@ -1,0 +1,145 @@
+"""A Newton step that is taken in full, by pivoting on the sides that would block it.
+
+After a small change of f or the limits, few sides block the step from the end of the old path. When
+a slack or a dual reaches zero on the way, it is held there, and the target of its side is raised to
+keep it so. If its partner then reaches zero, the two change roles. This is parametric principal
+pivoting, with one solve for each side that blocks, and no need of a vertex.
+
+The other sides keep z ds + s dz = 0, under which no product s z can grow, and so neither can the
+gap. A gap that is too wide is narrowed by the same step.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from supnorm._step.protocol import Candidate, Control
+from supnorm._step.structured._homotopy import Homotopy
+from supnorm._step.structured.iterate import Direction, Iterate
+from supnorm._step.structured.newton import NewtonSystem
+from supnorm._step.structured.normal import StackEquations
+from supnorm._step.structured.stack import RowStack
+from supnorm._types import Floats
+
+AIM = 0.85
+"""The part of the allowed gap to aim for. The lower the aim, the more sides block."""
+
+LIFT = 0.02
+"""The levels rise by this part of the allowed gap. That softens the heaviest sides, whose rounding
+would hide the lightest in the factor."""
+
+PIVOTS, PIVOTS_IF_TALL, SHORT = 300, 75, 1500
+"""Half as many cost about as much as a restart. A pivot passes over all rows, and so is dearer
+against an iteration where the rows beyond the variables are more than `SHORT`."""
+
+HEAD_START = 0.25
+"""The part of the pivots that may be spent at once. The rest must be earned by progress."""
+
+MOST_NUMBERS = 2**24
+"""Each side that blocks keeps a number for every variable."""
+
+OFF_KINK = 1e-6
+"""A row of a sum has left its kink once the lesser of its duals is this part of the other."""
+
+REFINEMENTS = 3
+
+
+def suits_pivots(end: Iterate) -> bool:
+    """A dense matrix is left to the crossover. And where a sum has many solutions, its factor is
+    too nearly singular for the multipliers to be balanced."""
+    stack, jacobian = end.stack, end.stack.problem.jacobian
+    if not jacobian.stored or isinstance(jacobian.explicit(), np.ndarray):
+        return False
+    if not stack.private:
+        return True
+    duals = end.sides.dual[:, stack.objective]
+    off_kink = np.count_nonzero(duals.min(axis=0) < OFF_KINK * duals.max(axis=0))
+    return stack.count - off_kink >= jacobian.shape[1]
+
+
+def full_steps(
+    point: Iterate, change: Floats, equations: StackEquations, control: Control
+) -> Iterator[Candidate]:
+    """Ever better solutions once the sides have gained `change` in room; none if too many block."""
+    sides = point.sides
+    allowed_gap = control.accuracy.gap(point.objective(), point.stack.problem.value_at_zero)
+    for level in point.stack.levels:
+        sides.slack[:, level.rows] += LIFT * allowed_gap / level.cost
+    system = NewtonSystem(point, equations)
+    system.factor()
+    narrowing = max(1 - AIM * allowed_gap / point.gap, 0.0)
+    direction = system.direction(-sides.dual * (narrowing * sides.slack + change))
+    direction.sides.slack[:] += change
+    direction.add(system.correction(system.residual(direction)))
+
+    held = _HeldValues(point, system, equations)
+    if not held.find(direction, control):
+        return
+    held.restore(direction)
+    for _ in range(REFINEMENTS):
+        direction.add(system.correction(system.residual(direction)))
+        held.restore(direction)
+        end = point.copy()
+        end.move(direction, 1.0, 1.0)
+        yield end.candidate()
+
+
+def _most_pivots(stack: RowStack) -> int:
+    size = stack.problem.shape[1]
+    share = min((size + SHORT) / stack.count, 1.0)
+    return min(max(int(share * PIVOTS), PIVOTS_IF_TALL), MOST_NUMBERS // size)
+
+
+class _HeldValues:
+    """The slacks and duals that are zero after the full step."""
+
+    def __init__(self, point: Iterate, system: NewtonSystem, equations: StackEquations) -> None:
+        self._point, self._system, self._equations = point, system, equations
+        slack, dual = point.sides.slack, point.sides.dual
+        self._starts = np.concatenate([slack, np.where(dual > 0, dual, 1.0)], axis=None)
+        self._homotopy: Homotopy | None = None
+
+    def find(self, direction: Direction, control: Control) -> bool:
+        rates, most = self._relative(direction), _most_pivots(self._point.stack)
+        blocking = np.count_nonzero(rates < -1)
+        if not 0 < blocking <= most / 2:
+            return blocking == 0
+        homotopy = self._homotopy = self._new_homotopy(rates, most)
+        force = np.empty(direction.step.size)
+        while homotopy.follow(force) and homotopy.pivots < most * (HEAD_START + homotopy.progress):
+            control.check()
+            homotopy.hold(self._equations.solve(force))
+        return homotopy.ended
+
+    def restore(self, direction: Direction) -> None:
+        """Change the direction so that it takes them to zero."""
+        if not self._homotopy:
+            return
+        stack = self._point.stack
+        steps, zeros = (
+            self._homotopy.cancel(1 + self._relative(direction)),
+            np.zeros((2, stack.count)),
+        )
+        change = self._system.completed(*steps, zeros, zeros[0, stack.equalities])
+        if stack.private:
+            # Under so high a target, the slack of the lighter side is better found from the other.
+            rows = stack.objective
+            slacks, apart = change.sides.slack[:, rows], 2 * change.activity[rows]
+            duals = self._point.sides.dual[:, rows]
+            slacks[:] = np.where(
+                duals < duals[::-1], slacks[::-1] + np.array([-apart, apart]), slacks
+            )
+        direction.add(change)
+
+    def _relative(self, direction: Direction) -> Floats:
+        steps = direction.sides
+        return np.concatenate([steps.slack, steps.dual], axis=None) / self._starts
+
+    def _new_homotopy(self, rates: Floats, most: int) -> Homotopy:
+        stack, sides, border = self._point.stack, self._point.sides, self._system.border()
+        levels = np.full(stack.count, -1, dtype=np.int8)
+        for index, level in enumerate(stack.levels):
+            levels[level.rows] = index
+        gains, private = (sides.dual > 0) / sides.slack, stack.private * stack.objective.stop
+        gains[:, :private] = self._equations.weights[:private] / (2 * sides.dual[:, :private])
+        return Homotopy(stack.as_sparse(), levels, private, sides, gains, border, rates, most)
