@@ -65,8 +65,9 @@ def test_an_exact_system_needs_no_factorisation(make):
 
 
 def test_a_maximum_that_keeps_its_vertex_needs_no_factorisation():
-    rng = np.random.default_rng(0)
-    problem = chebyshev_problem(sp.csr_array(rng.normal(size=(40, 10))), rng.normal(size=40))
+    A, b = problems.laplace(21)
+    mean = sp.csr_array(np.full((1, b.size), 1 / b.size))
+    problem = chebyshev_problem(sp.vstack([A, mean], format="csr"), np.r_[b, 5.0])
     assert factorisations(after(problem)[0], moved(problem, 1e-5)) == 0
 
 

@@ -18,9 +18,9 @@ EFFORT = 4.0
 SETTLED = 0.5
 """After a step that moved more of the multipliers' weight, the next rarely takes few pivots."""
 
-FEW_ROWS, FEW_VARIABLES = 50, 120
-"""With more deciding rows and more variables, a sparse matrix that has not changed is better served
-by the structured solver's own warm starts."""
+FEW_VARIABLES, FEW_ROWS = 120, 0.1
+"""With more variables, and more deciding rows for each, a sparse matrix that has not changed is
+better served by the structured solver's own warm starts."""
 
 
 class WarmStarted:
@@ -51,8 +51,8 @@ class WarmStarted:
     def _is_promising(self, problem: StepProblem, earlier: Earlier) -> bool:
         before, loss = self._multipliers_before, problem.loss
         if problem.has_matrices_of(earlier.problem) and not is_dense(problem):
-            small = problem.shape[1] <= FEW_VARIABLES
-            return small or earlier.solution.deciding_rows(loss).size <= FEW_ROWS
+            size, deciding = problem.shape[1], earlier.solution.deciding_rows(loss)
+            return size <= FEW_VARIABLES or deciding.size <= FEW_ROWS * size
         if earlier.shares_origin_with(problem):
             return True
         if before is None:

@@ -41,6 +41,9 @@ MOST_NUMBERS = 2**24
 OFF_KINK = 1e-6
 """A row of a sum has left its kink once the lesser of its duals is this part of the other."""
 
+NEAR_VERTEX = 0.9
+"""The part of the variables that the other rows must be able to fix."""
+
 REFINEMENTS = 3
 
 
@@ -54,7 +57,7 @@ def suits_pivots(end: Iterate) -> bool:
         return True
     duals = end.sides.dual[:, stack.objective]
     off_kink = np.count_nonzero(duals.min(axis=0) < OFF_KINK * duals.max(axis=0))
-    return stack.count - off_kink >= jacobian.shape[1]
+    return stack.count - off_kink >= NEAR_VERTEX * jacobian.shape[1]
 
 
 def full_steps(

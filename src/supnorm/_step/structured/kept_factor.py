@@ -16,6 +16,9 @@ from supnorm._step.scaling import natural_units
 from supnorm._step.structured.normal import StackEquations
 from supnorm._types import Floats
 
+WORTH_TRYING = 400
+"""A maximum seldom keeps its vertex, and below this order a new factor costs little more."""
+
 MOST_SOLVES = 8
 CONTRACTION = 0.1
 """Each solve leaves a small part of the error, unless the rows cannot all be brought back."""
@@ -47,9 +50,9 @@ class KeptFactor:
             return move
         deciding, weights = old.deciding_rows(problem.loss), np.zeros(change.size)
         weights[deciding] = self._equations.weights[deciding]
-        if isinstance(problem.loss, Maximum):
+        if isinstance(problem.loss, Maximum) and old.multipliers.any():
             # Short of a vertex, there are rows just below the level, and some would rise above it.
-            if deciding.size < move.size:
+            if not WORTH_TRYING <= move.size <= deciding.size:
                 return None
             change -= np.sign(old.multipliers) * (old.multipliers @ change)
         error, size = change, np.inf
