@@ -159,11 +159,15 @@ def test_a_restart_follows_where_pivots_give_up(problem, monkeypatch):
     assert 1 < factorisations(warm, changed) < factorisations(StructuredSolver(), changed)
 
 
-def test_a_sum_with_many_solutions_is_restarted():
-    problem = sum_problem(*problems.levelling(200))
-    warm, solution = after(problem)
-    changed = moved(problem, 0.01 * problem.loss.typical_row(solution.rows))
-    assert factorisations(warm, changed) < 0.7 * factorisations(StructuredSolver(), changed)
+@pytest.mark.usefixtures("without_kept_factor")
+def test_pivots_follow_a_sum_with_many_solutions():
+    counts = []
+    for seed in range(8):
+        problem = sum_problem(*problems.levelling(130, seed))
+        warm, solution = after(problem)
+        change = 0.01 * problem.loss.typical_row(solution.rows)
+        counts.append(factorisations(warm, moved(problem, change)))
+    assert counts.count(1) >= 5
 
 
 def test_a_limit_halts_the_pivots_and_the_next_solve_is_right(monkeypatch):

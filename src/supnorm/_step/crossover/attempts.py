@@ -15,19 +15,18 @@ def can_pivot(problem: StepProblem) -> bool:
 class Attempts:
     """After a failure one turn is skipped, then two, then four, until the next success."""
 
-    def __init__(self, effort: float) -> None:
-        self._effort = effort
+    def __init__(self) -> None:
         self._failures = self._pause = 0
 
     def take_turn(
-        self, problem: StepProblem, earlier: Earlier, control: Control
+        self, problem: StepProblem, earlier: Earlier, control: Control, effort: float
     ) -> Solution | None:
         if self._pause:
             self._pause -= 1
             return None
         # Overflow on the way to a failure is no news: the certificate judges the outcome.
         with np.errstate(all="ignore"):
-            found = find_vertex(problem, earlier, control, self._effort)
+            found = find_vertex(problem, earlier, control, effort)
         self._failures = 0 if found else self._failures + 1
         self._pause = 2**self._failures // 2
         return found

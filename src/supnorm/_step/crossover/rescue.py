@@ -16,11 +16,12 @@ BEFORE_INTERIOR, BEFORE_SIMPLEX = 10.0, 100.0
 
 class Rescued:
     def __init__(self, inner: StepSolver, effort: float = BEFORE_SIMPLEX) -> None:
-        self._inner = inner
-        self._attempts = Attempts(effort)
+        self._inner, self._effort = inner, effort
+        self._attempts = Attempts()
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         solution = self._inner.solve(problem, control)
         if control.accuracy.tolerates(solution) or not (solution.feasible and can_pivot(problem)):
             return solution
-        return self._attempts.take_turn(problem, Earlier(problem, solution), control) or solution
+        earlier = Earlier(problem, solution)
+        return self._attempts.take_turn(problem, earlier, control, self._effort) or solution

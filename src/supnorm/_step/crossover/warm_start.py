@@ -15,12 +15,16 @@ from supnorm._types import Floats
 EFFORT = 4.0
 """In interior-point iterations, of which a solve takes about ten: a failure adds under half."""
 
+EFFORT_ON_SAME_SUM = 12.0
+"""A sum spends pivots on each row that changes sign, and with the same matrices a failure is
+followed by a restart at half the price."""
+
 SETTLED = 0.5
 """After a step that moved more of the multipliers' weight, the next rarely takes few pivots."""
 
-FEW_VARIABLES, FEW_ROWS = 120, 0.1
-"""With more variables, and more deciding rows for each, a sparse matrix that has not changed is
-better served by the structured solver's own warm starts."""
+FEW_HELD, SMALL_SHARE = 120, 0.1
+"""Unless the rows to hold are few, or a small share of the variables, a sparse matrix that has not
+changed is better served by the structured solver's own warm starts."""
 
 
 class WarmStarted:
@@ -30,7 +34,7 @@ class WarmStarted:
         self, inner: StepSolver, is_dear: Callable[[StepProblem], bool] = lambda _: True
     ) -> None:
         self._inner, self._is_dear = inner, is_dear
-        self._attempts = Attempts(EFFORT)
+        self._attempts = Attempts()
         self._earlier: Earlier | None = None
         self._multipliers_before: Floats | None = None
 
@@ -42,7 +46,9 @@ class WarmStarted:
             earlier = None
         solution = None
         if earlier and self._is_dear(problem) and self._is_promising(problem, earlier):
-            solution = self._attempts.take_turn(problem, earlier, control)
+            solution = self._attempts.take_turn(
+                problem, earlier, control, _effort(problem, earlier)
+            )
         solution = solution or self._inner.solve(problem, control)
         self._multipliers_before = earlier.solution.multipliers if earlier else None
         self._earlier = Earlier(problem, solution)
@@ -51,8 +57,7 @@ class WarmStarted:
     def _is_promising(self, problem: StepProblem, earlier: Earlier) -> bool:
         before, loss = self._multipliers_before, problem.loss
         if problem.has_matrices_of(earlier.problem) and not is_dense(problem):
-            size, deciding = problem.shape[1], earlier.solution.deciding_rows(loss)
-            return size <= FEW_VARIABLES or deciding.size <= FEW_ROWS * size
+            return _holds_few(problem, earlier.solution)
         if earlier.shares_origin_with(problem):
             return True
         if before is None:
@@ -61,3 +66,13 @@ class WarmStarted:
         # What the rows that decide a vertex carry.
         weight = problem.shape[1] * (loss.above + loss.below) / 2 if isinstance(loss, Sum) else 1.0
         return moved < SETTLED * weight
+
+
+def _holds_few(problem: StepProblem, solution: Solution) -> bool:
+    size = problem.shape[1]
+    return size <= FEW_HELD or solution.deciding_rows(problem.loss).size <= SMALL_SHARE * size
+
+
+def _effort(problem: StepProblem, earlier: Earlier) -> float:
+    same_sum = isinstance(problem.loss, Sum) and problem.has_matrices_of(earlier.problem)
+    return EFFORT_ON_SAME_SUM if same_sum else EFFORT

@@ -24,7 +24,7 @@ from supnorm._types import Floats
 AIM = 0.85
 """The part of the allowed gap to aim for. The lower the aim, the more sides block."""
 
-LIFT = 0.02
+SHARED_LIFT, PRIVATE_LIFT = 0.02, 0.5
 """The levels rise by this part of the allowed gap. That softens the heaviest sides, whose rounding
 would hide the lightest in the factor."""
 
@@ -41,34 +41,22 @@ MOST_NUMBERS = 2**24
 OFF_KINK = 1e-6
 """A row of a sum has left its kink once the lesser of its duals is this part of the other."""
 
-NEAR_VERTEX = 0.9
-"""The part of the variables that the other rows must be able to fix."""
-
-REFINEMENTS = 3
+MOST_REFINEMENTS, CONTRACTION = 6, 0.1
 
 
-def suits_pivots(end: Iterate) -> bool:
-    """A dense matrix is left to the crossover. And where a sum has many solutions, its factor is
-    too nearly singular for the multipliers to be balanced."""
-    stack, jacobian = end.stack, end.stack.problem.jacobian
-    if not jacobian.stored or isinstance(jacobian.explicit(), np.ndarray):
-        return False
-    if not stack.private:
-        return True
-    duals = end.sides.dual[:, stack.objective]
-    off_kink = np.count_nonzero(duals.min(axis=0) < OFF_KINK * duals.max(axis=0))
-    return stack.count - off_kink >= NEAR_VERTEX * jacobian.shape[1]
+def suits_pivots(stack: RowStack) -> bool:
+    """On a dense matrix, the crossover's pivots are the cheaper."""
+    jacobian = stack.problem.jacobian
+    return jacobian.stored and not isinstance(jacobian.explicit(), np.ndarray)
 
 
 def full_steps(
     point: Iterate, change: Floats, equations: StackEquations, control: Control
 ) -> Iterator[Candidate]:
     """Ever better solutions once the sides have gained `change` in room; none if too many block."""
-    sides = point.sides
     allowed_gap = control.accuracy.gap(point.objective(), point.stack.problem.value_at_zero)
-    for level in point.stack.levels:
-        sides.slack[:, level.rows] += LIFT * allowed_gap / level.cost
-    system = NewtonSystem(point, equations)
+    _lift_levels(point, allowed_gap)
+    system, sides = NewtonSystem(point, equations), point.sides
     system.factor()
     narrowing = max(1 - AIM * allowed_gap / point.gap, 0.0)
     direction = system.direction(-sides.dual * (narrowing * sides.slack + change))
@@ -79,12 +67,41 @@ def full_steps(
     if not held.find(direction, control):
         return
     held.restore(direction)
-    for _ in range(REFINEMENTS):
-        direction.add(system.correction(system.residual(direction)))
+    if point.stack.private:
+        _round_multipliers(point, direction)
+
+    error = np.inf
+    for _ in range(MOST_REFINEMENTS):
+        residual = system.residual(direction)
+        error, previous = np.abs(residual.gradient).max(), error
+        if not error < CONTRACTION * previous:
+            return
+        direction.add(system.correction(residual))
         held.restore(direction)
         end = point.copy()
         end.move(direction, 1.0, 1.0)
         yield end.candidate()
+
+
+def _lift_levels(point: Iterate, allowed_gap: float) -> None:
+    stack, sides = point.stack, point.sides
+    for level in stack.levels:
+        sides.slack[:, level.rows] += SHARED_LIFT * allowed_gap / level.cost
+    if stack.private:
+        cost = sides.dual[:, stack.objective].sum()
+        sides.slack[:, stack.objective] += PRIVATE_LIFT * allowed_gap / cost
+
+
+def _round_multipliers(point: Iterate, direction: Direction) -> None:
+    """Take the rows of a sum that are off their kinks to the ends of their multipliers' range.
+
+    Where many steps are optimal, what they lack acts in directions that the factor cannot resolve.
+    """
+    rows = point.stack.objective
+    steps = direction.sides.dual[:, rows]
+    duals = point.sides.dual[:, rows] + steps
+    lacking = np.where(duals < OFF_KINK * duals[::-1], duals, 0.0)
+    steps += lacking[::-1] - lacking
 
 
 def _most_pivots(stack: RowStack) -> int:

@@ -32,7 +32,7 @@ class StructuredSolver:
         if self._factor and (solution := self._factor.solve(problem, control)):
             return solution
         trail, path = self._trail, self._new_path(problem, control)
-        if trail and trail.has_matrices_of(path.stack) and suits_pivots(trail.end):
+        if trail and trail.has_matrices_of(path.stack) and suits_pivots(path.stack):
             pivoted = path.best_of(path.by_pivots(trail.end))
             if pivoted.certified:
                 return self._keeping(path, pivoted, trail)
