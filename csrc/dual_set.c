@@ -15,6 +15,8 @@
 #define MOST_REFINEMENTS 4
 /* The second solve removes what the shift and rounding left of the first. */
 #define BALANCING_ROUNDS 2
+/* A listed side is held if its error is this part of the largest at the last search. */
+#define LISTED_SHARE 0.2
 /* The fixed cost of a step, in multiplications. */
 #define STEP_COST 2000
 
@@ -110,23 +112,64 @@ static int tighten(dual_set *self)
     return blocked;
 }
 
-/* The side that is furthest from where its multiplier wants it, or -1. */
+/* How far a side is from where its multiplier wants it. */
+static double error_of(const dual_set *self, int side, double product)
+{
+    const double excess = product - self->sides.limits[side];
+    return self->multipliers[side] > 0.0 ? -excess : excess;
+}
+
+/* Many rows of a sum change sign at once, so one search of all sides can serve several pivots. */
+static void list_sides(dual_set *self, int worst, double noise)
+{
+    self->listed = 0;
+    if (worst < 0 || self->caps[0] == INFINITY)
+        return;
+    self->worth_holding = fmax(LISTED_SHARE * error_of(self, worst, self->products[worst]), noise);
+    for (int side = 0; side < 2 * self->sides.rows && self->listed < MOST_LISTED; side++)
+        if (side != worst && error_of(self, side, self->products[side]) > noise)
+            self->list[self->listed++] = side;
+}
+
+/* The side with the largest error, or -1. */
 static int worst_side(dual_set *self)
 {
-    double largest = 2 * noise_of(self);
+    const double noise = 2 * noise_of(self);
+    double largest = noise;
     int worst = -1;
     multiply_all_sides(&self->sides, self->z, self->products);
     for (int place = 0; place < self->factor.order; place++)
         self->products[self->held[place]] = self->sides.limits[self->held[place]];
     for (int side = 0; side < 2 * self->sides.rows; side++) {
-        const double excess = self->products[side] - self->sides.limits[side];
-        const double error = self->multipliers[side] > 0.0 ? -excess : excess;
+        const double error = error_of(self, side, self->products[side]);
         if (error > largest) {
             largest = error;
             worst = side;
         }
     }
+    list_sides(self, worst, noise);
     return worst;
+}
+
+/* Takes the worst side off the list, or finds it among all. */
+static int next_side(dual_set *self)
+{
+    double largest = self->worth_holding, products[MOST_LISTED];
+    int place = -1;
+    if (self->listed)
+        multiply_sides(&self->sides, self->list, self->listed, self->z, products);
+    for (int index = 0; index < self->listed; index++) {
+        const double error = error_of(self, self->list[index], products[index]);
+        if (error > largest) {
+            largest = error;
+            place = index;
+        }
+    }
+    if (place < 0)
+        return worst_side(self);
+    const int side = self->list[place];
+    self->list[place] = self->list[--self->listed];
+    return side;
 }
 
 void recentre(dual_set *self, double reach)
@@ -149,7 +192,7 @@ int solve_proximal(dual_set *self, double most_operations)
                 continue;
             release(self, blocked);
         } else {
-            const int worst = worst_side(self);
+            const int worst = next_side(self);
             if (worst < 0)
                 return DUAL_SET_SOLVED;
             if (self->factor.order == self->factor.capacity)

@@ -14,6 +14,8 @@
 #include "dual_set_factor.h"
 #include "dual_set_sides.h"
 
+#define MOST_LISTED 100
+
 typedef struct {
     side_list sides;
     gram_factor factor;
@@ -25,6 +27,9 @@ typedef struct {
     double *multipliers, *products;
     double *excess, *change;
     int *held;
+    /* Sides that had an error at the last search, and have not been held since: */
+    int list[MOST_LISTED], listed;
+    double worth_holding;
 } dual_set;
 
 enum { DUAL_SET_SOLVED, DUAL_SET_PAUSED, DUAL_SET_FULL };

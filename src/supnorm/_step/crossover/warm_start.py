@@ -15,7 +15,7 @@ from supnorm._types import Floats
 EFFORT = 4.0
 """In interior-point iterations, of which a solve takes about ten: a failure adds under half."""
 
-EFFORT_ON_SAME_SUM = 12.0
+EFFORT_ON_SAME_SUM = 8.0
 """A sum spends pivots on each row that changes sign, and with the same matrices a failure is
 followed by a restart at half the price."""
 

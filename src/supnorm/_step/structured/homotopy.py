@@ -19,7 +19,7 @@ from supnorm._step.structured.iterate import Direction, Iterate
 from supnorm._step.structured.newton import NewtonSystem
 from supnorm._step.structured.normal import StackEquations
 from supnorm._step.structured.stack import RowStack
-from supnorm._types import Floats
+from supnorm._types import Floats, Mask
 
 AIM = 0.85
 """The part of the allowed gap to aim for. The lower the aim, the more sides block."""
@@ -32,8 +32,12 @@ PIVOTS, PIVOTS_IF_TALL, SHORT = 300, 75, 1500
 """Half as many cost about as much as a restart. A pivot passes over all rows, and so is dearer
 against an iteration where the rows beyond the variables are more than `SHORT`."""
 
-HEAD_START = 0.25
-"""The part of the pivots that may be spent at once. The rest must be earned by progress."""
+PIVOTS_IF_FLAT, NEAR_VERTEX = 32, 0.9
+"""Where the rows on their kinks fix less than this part of the variables, many steps are optimal,
+and rounding soon leads the pivots astray."""
+
+HEAD_START = 75
+"""So many pivots may be spent at once. The rest must be earned by progress."""
 
 MOST_NUMBERS = 2**24
 """Each side that blocks keeps a number for every variable."""
@@ -100,12 +104,20 @@ def _round_multipliers(point: Iterate, direction: Direction) -> None:
     rows = point.stack.objective
     steps = direction.sides.dual[:, rows]
     duals = point.sides.dual[:, rows] + steps
-    lacking = np.where(duals < OFF_KINK * duals[::-1], duals, 0.0)
+    lacking = np.where(_is_off_kink(duals), duals, 0.0)
     steps += lacking[::-1] - lacking
 
 
-def _most_pivots(stack: RowStack) -> int:
-    size = stack.problem.shape[1]
+def _is_off_kink(duals: Floats) -> Mask:
+    return duals < OFF_KINK * duals[::-1]
+
+
+def _most_pivots(point: Iterate) -> int:
+    stack, size = point.stack, point.stack.problem.shape[1]
+    if stack.private:
+        off_kink = np.count_nonzero(_is_off_kink(point.sides.dual[:, stack.objective]))
+        if stack.count - off_kink < NEAR_VERTEX * size:
+            return PIVOTS_IF_FLAT
     share = min((size + SHORT) / stack.count, 1.0)
     return min(max(int(share * PIVOTS), PIVOTS_IF_TALL), MOST_NUMBERS // size)
 
@@ -120,13 +132,13 @@ class _HeldValues:
         self._homotopy: Homotopy | None = None
 
     def find(self, direction: Direction, control: Control) -> bool:
-        rates, most = self._relative(direction), _most_pivots(self._point.stack)
+        rates, most = self._relative(direction), _most_pivots(self._point)
         blocking = np.count_nonzero(rates < -1)
         if not 0 < blocking <= most / 2:
             return blocking == 0
         homotopy = self._homotopy = self._new_homotopy(rates, most)
         force = np.empty(direction.step.size)
-        while homotopy.follow(force) and homotopy.pivots < most * (HEAD_START + homotopy.progress):
+        while homotopy.follow(force) and homotopy.pivots < HEAD_START + most * homotopy.progress:
             control.check()
             homotopy.hold(self._equations.solve(force))
         return homotopy.ended
