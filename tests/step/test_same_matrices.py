@@ -14,7 +14,7 @@ from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Control
-from supnorm._step.structured import homotopy, solver
+from supnorm._step.structured import held, solver
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
@@ -153,7 +153,7 @@ def test_pivots_take_curvature_and_any_sparse_storage(stored):
     "problem", [chebyshev_problem(*problems.sensors(16)), sparse_problem(3, "sum", "free")]
 )
 def test_a_restart_follows_where_pivots_give_up(problem, monkeypatch):
-    monkeypatch.setattr(homotopy, "_most_pivots", lambda _: 2)
+    monkeypatch.setattr(held, "_most_pivots", lambda _: 2)
     warm, solution = after(problem)
     changed = moved(problem, 0.02 * problem.loss.typical_row(solution.rows))
     assert 1 < factorisations(warm, changed) < factorisations(StructuredSolver(), changed)
