@@ -26,6 +26,7 @@ bench: setup $(VENV)/.extra-bench
 bench-full: setup $(VENV)/.extra-bench
 	$(BIN)/python -m pytest benchmarks --full
 	$(BIN)/python -m benchmarks.back_ends
+	$(BIN)/python -m benchmarks.sweep
 	$(BIN)/python -m benchmarks.blocks
 	$(BIN)/python -m benchmarks.scaling docs/pictures/scaling.png
 

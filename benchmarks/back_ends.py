@@ -27,12 +27,13 @@ CASES = {
     **{f"Laplace, {k * k} unknowns": (problems.laplace, k) for k in (5, 17, 60)},
     "fourier(35, 31)": (problems.fourier, 35, 31),
     "tall(20000, 20)": (problems.tall, 20000, 20),
-    **{f"sensors({k})": (problems.sensors, k) for k in (10, 20, 30)},
+    **{f"sensors({k})": (problems.sensors, k) for k in (10, 20, 25, 30)},
     "sensors(50), 1-norm": (problems.sensors, 50),
+    "levelling(800), 1-norm": (problems.levelling, 800),
 }
 
 
-def best_times(A, b, loss):
+def best_times(A, b, loss, repeated_below=REPEATED_BELOW):
     """Cold and warm for each back end; infinite where the answer was not proved in time.
 
     The back ends take turns, forwards and backwards, so that a busy host or a cold cache falls on
@@ -40,7 +41,7 @@ def best_times(A, b, loss):
     """
     times, spent = np.full((len(BACKENDS), 2), np.inf), np.zeros(len(BACKENDS))
     for repeat in range(MOST_REPEATS):
-        for row in np.flatnonzero(spent < REPEATED_BELOW)[:: (-1) ** repeat]:
+        for row in np.flatnonzero(spent < repeated_below)[:: (-1) ** repeat]:
             for column, record in enumerate(
                 cold_and_warm(A, b, loss, BACKENDS[row], 1e-8, TIME_LIMIT)
             ):
