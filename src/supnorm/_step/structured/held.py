@@ -9,11 +9,11 @@ from supnorm._step.structured.newton import NewtonSystem
 from supnorm._step.structured.normal import StackEquations
 from supnorm._types import Floats, Mask
 
-PIVOTS, PIVOTS_IF_TALL, SHORT = 300, 75, 1500
+PIVOTS, FEWER_PIVOTS, SHORT = 300, 64, 1500
 """Half as many cost about as much as a restart. A pivot passes over all rows, and so is dearer
 against an iteration where the rows beyond the variables are more than `SHORT`."""
 
-PIVOTS_IF_FLAT, NEAR_VERTEX = 32, 0.9
+NEAR_VERTEX = 0.9
 """Where the rows on their kinks fix less than this part of the variables, many steps are optimal,
 and rounding soon leads the pivots astray."""
 
@@ -84,9 +84,9 @@ def is_off_kink(duals: Floats) -> Mask:
 
 def _most_pivots(point: Iterate) -> int:
     stack, size = point.stack, point.stack.problem.shape[1]
+    share = min((size + SHORT) / stack.count, 1.0)
     if stack.private:
         off_kink = np.count_nonzero(is_off_kink(point.sides.dual[:, stack.objective]))
         if stack.count - off_kink < NEAR_VERTEX * size:
-            return PIVOTS_IF_FLAT
-    share = min((size + SHORT) / stack.count, 1.0)
-    return min(max(int(share * PIVOTS), PIVOTS_IF_TALL), MOST_NUMBERS // size)
+            share = 0.0
+    return min(max(int(share * PIVOTS), FEWER_PIVOTS), MOST_NUMBERS // size)
