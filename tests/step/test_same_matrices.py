@@ -14,7 +14,7 @@ from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Control
-from supnorm._step.structured import held, solver
+from supnorm._step.structured import solver
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
@@ -153,7 +153,7 @@ def test_pivots_take_curvature_and_any_sparse_storage(stored):
     "problem", [chebyshev_problem(*problems.sensors(16)), sparse_problem(3, "sum", "free")]
 )
 def test_a_restart_follows_where_pivots_give_up(problem, monkeypatch):
-    monkeypatch.setattr(held, "_most_pivots", lambda _: 2)
+    monkeypatch.setattr(solver, "most_pivots", lambda _: 2)
     warm, solution = after(problem)
     changed = moved(problem, 0.02 * problem.loss.typical_row(solution.rows))
     assert 1 < factorisations(warm, changed) < factorisations(StructuredSolver(), changed)
@@ -168,6 +168,15 @@ def test_pivots_follow_a_sum_with_many_solutions():
         change = 0.01 * problem.loss.typical_row(solution.rows)
         counts.append(factorisations(warm, moved(problem, change)))
     assert counts.count(1) >= 5
+
+
+def test_a_tall_sum_with_many_solutions_is_restarted():
+    problem = sum_problem(*problems.levelling(320))
+    warm, solution = after(problem)
+    changed = moved(problem, 0.01 * problem.loss.typical_row(solution.rows))
+    cold = control()
+    optimum = StructuredSolver().solve(changed, cold).value
+    assert 1 < factorisations(warm, changed, optimum) < 0.75 * cold.work.factorisations
 
 
 def test_a_limit_halts_the_pivots_and_the_next_solve_is_right(monkeypatch):
@@ -197,7 +206,7 @@ def test_a_fit_without_a_successor_keeps_no_iterates(monkeypatch):
 def test_rejected_steps_of_a_nonlinear_solve_cost_fewer_factorisations(monkeypatch):
     fun, jac, x0 = problems.chain(200)
     pivoted = minimax(fun, x0, jac, absolute=True, method="slp")
-    monkeypatch.setattr(solver, "suits_pivots", lambda _: False)
+    monkeypatch.setattr(solver, "most_pivots", lambda _: 0)
     plain = minimax(fun, x0, jac, absolute=True, method="slp")
     assert pivoted.success
     assert pivoted.fun == pytest.approx(plain.fun, rel=1e-8)

@@ -15,7 +15,7 @@ against an iteration where the rows beyond the variables are more than `SHORT`."
 
 NEAR_VERTEX = 0.9
 """Where the rows on their kinks fix less than this part of the variables, many steps are optimal,
-and rounding soon leads the pivots astray."""
+and rounding soon leads the pivots astray. In a tall sum they are then not worth the risk."""
 
 HEAD_START = 75
 """So many pivots may be spent at once. The rest must be earned by progress."""
@@ -34,9 +34,9 @@ class HeldValues:
         self._starts = np.concatenate([slack, np.where(dual > 0, dual, 1.0)], axis=None)
         self._homotopy: Homotopy | None = None
 
-    def find(self, direction: Direction, control: Control) -> bool:
+    def find(self, direction: Direction, most: int, control: Control) -> bool:
         """False if there are too many, or rounding gets in the way."""
-        rates, most = self._relative(direction), _most_pivots(self._point)
+        rates = self._relative(direction)
         blocking = np.count_nonzero(rates < -1)
         if not 0 < blocking <= most / 2:
             return blocking == 0
@@ -82,11 +82,15 @@ def is_off_kink(duals: Floats) -> Mask:
     return duals < OFF_KINK * duals[::-1]
 
 
-def _most_pivots(point: Iterate) -> int:
+def most_pivots(point: Iterate) -> int:
+    """There are none for a dense matrix, where those of the crossover are the cheaper."""
     stack, size = point.stack, point.stack.problem.shape[1]
+    jacobian = stack.problem.jacobian
+    if not jacobian.stored or isinstance(jacobian.explicit(), np.ndarray):
+        return 0
     share = min((size + SHORT) / stack.count, 1.0)
     if stack.private:
         off_kink = np.count_nonzero(is_off_kink(point.sides.dual[:, stack.objective]))
         if stack.count - off_kink < NEAR_VERTEX * size:
-            share = 0.0
+            return FEWER_PIVOTS if share == 1 else 0
     return min(max(int(share * PIVOTS), FEWER_PIVOTS), MOST_NUMBERS // size)

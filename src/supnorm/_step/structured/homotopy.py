@@ -18,7 +18,6 @@ from supnorm._step.structured.held import HeldValues, is_off_kink
 from supnorm._step.structured.iterate import Direction, Iterate
 from supnorm._step.structured.newton import NewtonSystem
 from supnorm._step.structured.normal import StackEquations
-from supnorm._step.structured.stack import RowStack
 from supnorm._types import Floats
 
 AIM = 0.85
@@ -31,16 +30,10 @@ would hide the lightest in the factor."""
 MOST_REFINEMENTS, CONTRACTION = 6, 0.1
 
 
-def suits_pivots(stack: RowStack) -> bool:
-    """On a dense matrix, the crossover's pivots are the cheaper."""
-    jacobian = stack.problem.jacobian
-    return jacobian.stored and not isinstance(jacobian.explicit(), np.ndarray)
-
-
 def full_steps(
-    point: Iterate, change: Floats, equations: StackEquations, control: Control
+    point: Iterate, change: Floats, equations: StackEquations, most: int, control: Control
 ) -> Iterator[Candidate]:
-    """Ever better solutions once the sides have gained `change` in room; none if too many block."""
+    """Ever better solutions once the sides have gained `change` in room, within `most` pivots."""
     allowed_gap = control.accuracy.gap(point.objective(), point.stack.problem.value_at_zero)
     _lift_levels(point, allowed_gap)
     system, sides = NewtonSystem(point, equations), point.sides
@@ -51,7 +44,7 @@ def full_steps(
     direction.add(system.correction(system.residual(direction)))
 
     held = HeldValues(point, system, equations)
-    if not held.find(direction, control):
+    if not held.find(direction, most, control):
         return
     held.restore(direction)
     if point.stack.private:

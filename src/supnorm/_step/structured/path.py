@@ -75,10 +75,10 @@ class Path:
         decrease = self._control.likely_decrease
         yield from self.follow(centred_start(self.stack, step, self.units, decrease))
 
-    def by_pivots(self, end: Iterate) -> Iterator[Solution]:
+    def by_pivots(self, end: Iterate, most: int) -> Iterator[Solution]:
         """One full step from the end of a path with the same matrices, if few sides block it."""
         point, change = replace(end.copy(), stack=self.stack), self.stack.change_from(end.stack)
-        for candidate in full_steps(point, change, self.equations, self._control):
+        for candidate in full_steps(point, change, self.equations, most, self._control):
             if (proof := self.certify(candidate)).certified:
                 yield self._counted(proof)
 

@@ -10,7 +10,7 @@ from supnorm._step.losses import Huber, Squares
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
 from supnorm._step.scaling import natural_units
-from supnorm._step.structured.homotopy import suits_pivots
+from supnorm._step.structured.held import most_pivots
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.path import Path
 from supnorm._step.structured.restart import Trail
@@ -32,8 +32,8 @@ class StructuredSolver:
         if self._factor and (solution := self._factor.solve(problem, control)):
             return solution
         trail, path = self._trail, self._new_path(problem, control)
-        if trail and trail.has_matrices_of(path.stack) and suits_pivots(path.stack):
-            pivoted = path.best_of(path.by_pivots(trail.end))
+        if trail and trail.has_matrices_of(path.stack) and (most := most_pivots(trail.end)):
+            pivoted = path.best_of(path.by_pivots(trail.end, most))
             if pivoted.certified:
                 return self._keeping(path, pivoted, trail)
         warm = None
