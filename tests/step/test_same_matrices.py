@@ -14,7 +14,7 @@ from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Control
-from supnorm._step.structured import solver
+from supnorm._step.structured import held, solver
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
@@ -34,7 +34,7 @@ def factorisations(warm, problem, optimum=None):
     optimum = reference_optimum(problem) if optimum is None else optimum
     assert solution.certified
     assert solution.value == pytest.approx(optimum, rel=2e-9, abs=1e-11)
-    assert solution.lower_bound <= optimum + 2e-10 * (1 + abs(optimum))
+    assert solution.lower_bound <= optimum + 1e-11 * (1 + abs(optimum))
     return demands.work.factorisations
 
 
@@ -177,6 +177,18 @@ def test_a_tall_sum_with_many_solutions_is_restarted():
     cold = control()
     optimum = StructuredSolver().solve(changed, cold).value
     assert 1 < factorisations(warm, changed, optimum) < 0.75 * cold.work.factorisations
+
+
+@pytest.mark.usefixtures("without_kept_factor")
+@pytest.mark.parametrize(
+    "problem", [chebyshev_problem(*problems.sensors(12)), sum_problem(*problems.levelling(130))]
+)
+def test_the_pivots_of_any_problem_keep_within_their_memory(problem, monkeypatch):
+    warm, budgets = after(problem)[0], []
+    monkeypatch.setattr(held, "MOST_NUMBERS", 5 * problem.shape[1])
+    monkeypatch.setattr(solver, "most_pivots", lambda end: budgets.append(held.most_pivots(end)))
+    factorisations(warm, moved(problem, 1e-4))
+    assert budgets == [5]
 
 
 def test_a_limit_halts_the_pivots_and_the_next_solve_is_right(monkeypatch):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from supnorm._step.crossover.cost import is_dense
 from supnorm._step.protocol import Control
 from supnorm._step.structured._homotopy import Homotopy
 from supnorm._step.structured.iterate import Direction, Iterate
@@ -85,12 +86,12 @@ def is_off_kink(duals: Floats) -> Mask:
 def most_pivots(point: Iterate) -> int:
     """There are none for a dense matrix, where those of the crossover are the cheaper."""
     stack, size = point.stack, point.stack.problem.shape[1]
-    jacobian = stack.problem.jacobian
-    if not jacobian.stored or isinstance(jacobian.explicit(), np.ndarray):
+    if not stack.problem.jacobian.stored or is_dense(stack.problem):
         return 0
     share = min((size + SHORT) / stack.count, 1.0)
+    most = max(int(share * PIVOTS), FEWER_PIVOTS)
     if stack.private:
         off_kink = np.count_nonzero(is_off_kink(point.sides.dual[:, stack.objective]))
         if stack.count - off_kink < NEAR_VERTEX * size:
-            return FEWER_PIVOTS if share == 1 else 0
-    return min(max(int(share * PIVOTS), FEWER_PIVOTS), MOST_NUMBERS // size)
+            most = FEWER_PIVOTS if share == 1 else 0
+    return min(most, MOST_NUMBERS // size)

@@ -53,7 +53,7 @@ class Trail:
     def restart(self, stack: RowStack, units: Units) -> Iterate | None:
         if not stack.has_layout_of(self._stack):
             return None
-        same = self.has_matrices_of(stack)
+        same = stack.problem.has_matrices_of(self._stack.problem)
         for waypoint in reversed(self._waypoints):
             if waypoint.gap > WIDEST * units.value:
                 break
