@@ -11,6 +11,7 @@ from supnorm._step.certificate import ROUNDING
 from supnorm._step.crossover.rescue import BEFORE_INTERIOR, Rescued
 from supnorm._step.crossover.warm_start import WarmStarted
 from supnorm._step.highs.solver import HighsSolver
+from supnorm._step.local.search import LocalSearch
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution, StepSolver
@@ -54,6 +55,7 @@ class Automatic:
         self._structured = Rescued(StructuredSolver())
         self._active_set = ActiveSetSolver()
         self._small = Rescued(self._active_set, BEFORE_INTERIOR)
+        self._local = LocalSearch()
 
     @cached_property
     def _simplex(self) -> StepSolver:
@@ -64,6 +66,8 @@ class Automatic:
         return WorkingSet(step_solver("auto", working_set=False))
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
+        if self._by_rows(problem) is None and (solution := self._local.solve(problem, control)):
+            return solution
         best = None
         for solver in self._in_order(problem, control):
             best = solver.solve(problem, control).better(best)

@@ -1,0 +1,62 @@
+"""When to search near the highest rows, before any solver that factorises the whole matrix.
+
+If the zero step is nearly optimal, the simplex method needs few pivots, and would beat the
+interior-point method by a ratio that grows with the fill of its factor.
+"""
+
+import numpy as np
+
+from supnorm._linalg.explicit import to_sparse
+from supnorm._step.certificate import certify
+from supnorm._step.local.descent import descend
+from supnorm._step.losses import Maximum
+from supnorm._step.problem import StepProblem
+from supnorm._step.protocol import Control, Solution
+from supnorm._step.scaling import natural_units
+from supnorm._types import Sparse
+
+NARROW = 60
+"""Where the rows span no more columns than this on average, the factor is cheap."""
+
+
+class LocalSearch:
+    """After one failure it stays out of the way, as later problems resemble the first."""
+
+    def __init__(self) -> None:
+        self._failed = False
+
+    def solve(self, problem: StepProblem, control: Control) -> Solution | None:
+        """A certified solution, if this way leads to one."""
+        if self._failed or not _is_suitable(problem):
+            return None
+        units = natural_units(problem)
+        # Overflow on the way to a failure is no news: the certificate judges the outcome.
+        with np.errstate(all="ignore"):
+            candidate = descend(problem, units, control)
+            solution = certify(problem, candidate, units, control.accuracy) if candidate else None
+        if solution is None or not solution.certified:
+            self._failed = True
+            return None
+        control.work.backend, control.work.library = "active-set", None
+        control.work.iterations += 1
+        control.show(solution)
+        return solution
+
+
+def _is_suitable(problem: StepProblem) -> bool:
+    """Without more rows than columns, least squares usually gives an exact solution at once."""
+    (rows, size), loss = problem.shape, problem.loss
+    if not (rows > size > NARROW and isinstance(loss, Maximum) and problem.jacobian.stored):
+        return False
+    matrix = problem.jacobian.explicit()
+    if isinstance(matrix, np.ndarray) or problem.curvature is not None or problem.constraints.count:
+        return False
+    chebyshev = loss.is_norm and not problem.box.limited() and problem.value_at_zero > 0
+    return chebyshev and _mean_span(to_sparse(matrix)) > NARROW
+
+
+def _mean_span(matrix: Sparse) -> float:
+    starts = matrix.indptr
+    filled = np.flatnonzero(np.diff(starts))
+    spans = matrix.indices[starts[filled + 1] - 1] - matrix.indices[starts[filled]]
+    return float(spans.sum(dtype=float)) / matrix.shape[0]
