@@ -22,6 +22,9 @@ AIM = 1.5
 FIRST_SEED, SEEDS = 300, 5
 """None of these was used to set a rule."""
 
+UNSTEADY_SIZES, MANY_SEEDS = (12, 16, 20), 40
+"""Small sensor grids vary the most, so their rate of misses takes more seeds to show."""
+
 SECONDS, SECONDS_IF_CLOSE = 0.05, 0.5
 """The time for each back end's turns, and for a second look at a ratio near the aim."""
 
@@ -100,3 +103,7 @@ if __name__ == "__main__":
     for family, (make, sizes) in FAMILIES.items():
         cases = product(sizes, range(first, first + SEEDS))
         report(family, ((f"size {n}, seed {seed}", make(n, seed)) for n, seed in cases))
+    cases = product(UNSTEADY_SIZES, range(first + SEEDS, first + SEEDS + MANY_SEEDS))
+    report(
+        "sensors, more seeds", ((f"size {k}, seed {s}", problems.sensors(k, s)) for k, s in cases)
+    )
