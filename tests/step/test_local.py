@@ -10,7 +10,6 @@ from supnorm import Status, linear_fit, problems
 from supnorm._linalg.explicit import scale
 from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
-from supnorm._step.local import search
 from supnorm._step.local._projections import Projections
 from supnorm._step.local.search import LocalSearch
 from tests.step.families import reference_optimum
@@ -80,14 +79,14 @@ def test_a_row_of_stored_zeros_is_constant():
     assert LocalSearch().solve(chebyshev_problem(matrix, target), control()).lower_bound == 2.0
 
 
-def test_a_failed_search_costs_no_iteration_and_is_not_repeated(monkeypatch):
+def test_a_failed_search_costs_no_iteration_and_is_not_repeated():
     matrix, noise = scattered(0, TWO_READINGS)
     problem = chebyshev_problem(matrix, noise + matrix @ np.linspace(-30, 30, SIZE))
     local, demands = LocalSearch(), control(max_iterations=1)
     assert local.solve(problem, demands) is None
     assert (demands.work.iterations, demands.work.backend) == (0, None)
-    monkeypatch.delattr(search, "descend")
-    assert local.solve(moved(problem, 1e-2), demands) is None
+    assert LocalSearch().accepts(problem)
+    assert not local.accepts(problem)
 
 
 def test_bounds_are_respected():

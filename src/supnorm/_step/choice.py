@@ -66,7 +66,8 @@ class Automatic:
         return WorkingSet(step_solver("auto", working_set=False))
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        if self._by_rows(problem) is None and (solution := self._local.solve(problem, control)):
+        local = self._local.accepts(problem) and self._by_rows(problem) is None
+        if local and (solution := self._local.solve(problem, control)):
             return solution
         best = None
         for solver in self._in_order(problem, control):

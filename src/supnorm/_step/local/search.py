@@ -25,10 +25,11 @@ class LocalSearch:
     def __init__(self) -> None:
         self._failed = False
 
+    def accepts(self, problem: StepProblem) -> bool:
+        return not self._failed and _is_suitable(problem)
+
     def solve(self, problem: StepProblem, control: Control) -> Solution | None:
         """A certified solution, if this way leads to one."""
-        if self._failed or not _is_suitable(problem):
-            return None
         units = natural_units(problem)
         # Overflow on the way to a failure is no news: the certificate judges the outcome.
         with np.errstate(all="ignore"):
