@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from supnorm._linalg.explicit import scale, stack_rows
+from supnorm._linalg.matrix import Matrix
 from supnorm._linalg.stored import wrap
 from supnorm._step.certificate import certify
 from supnorm._step.losses import Sum
@@ -29,9 +30,29 @@ FIRST_ROUNDS = 4
 NEAR = 1e-5
 """Until a round gains less than this part of the objective, it is solved only roughly."""
 
+LOOSEST = 1e-8
+"""With free variables the proof needs multipliers that balance to rounding. A stand-in magnifies
+the error of its own, so a last round is solved this closely however loose the tolerance."""
+
+RESERVE = 200
+"""That takes a few more iterations, which a tight `max_iter` may need for the whole problem."""
+
 
 def sample_size(size: int) -> int:
     return LEAST_ROWS + ROWS_PER_VARIABLE * size
+
+
+class _RowSums:
+    """From round to round few rows change their weight, and only those are read again."""
+
+    def __init__(self, jacobian: Matrix) -> None:
+        self._jacobian = jacobian
+        self._weights, self._sum = np.zeros(jacobian.shape[0]), np.zeros(jacobian.shape[1])
+
+    def weighted_by(self, weights: Floats) -> Floats:
+        self._sum = self._sum + self._jacobian.multiply_transposed(weights - self._weights)
+        self._weights = weights.copy()
+        return self._sum
 
 
 class Sampling:
@@ -44,13 +65,13 @@ class Sampling:
         rounds = 0
         best = None
         gain = np.inf
+        row_sums = _RowSums(problem.jacobian)
         while SAMPLED * budget <= count * (1 if best is None else 6):
-            rough = Accuracy(of_value=1e-3 if best is None else 1e-6, proven=False)
-            exact = Accuracy(
-                control.accuracy.of_value / 10, absolute=best.allowed_gap / 2 if best else 0
-            )
-            inner = replace(control, observer=None, accuracy=exact if gain < NEAR else rough)
-            candidate = self._round(problem, best, budget, inner)
+            accuracy = _accuracy_of_round(problem, best, gain, control)
+            inner = replace(control, observer=None, accuracy=accuracy)
+            candidate = self._round(problem, best, budget, row_sums, inner)
+            if _proves_nothing(problem, candidate):
+                candidate.multipliers[:] = 0.0  # Which spares the check a pass over the matrix.
             solution = certify(problem, candidate, units, control.accuracy)
             control.show(solution)
             if solution.certified:
@@ -64,7 +85,12 @@ class Sampling:
         return self._inner.solve(problem, control)
 
     def _round(
-        self, problem: StepProblem, centre: Solution | None, budget: int, control: Control
+        self,
+        problem: StepProblem,
+        centre: Solution | None,
+        budget: int,
+        row_sums: _RowSums,
+        control: Control,
     ) -> Candidate:
         loss, count = problem.loss, problem.shape[0]
         assert isinstance(loss, Sum)
@@ -79,15 +105,41 @@ class Sampling:
         values = problem.values[rows] / chances
         if centre is not None:
             # The linear rest is a row too, far enough above zero to stay there.
-            rest = problem.jacobian.multiply_transposed(slopes) / loss.above
+            rest = row_sums.weighted_by(slopes) / loss.above
             height = 0.01 * np.abs(centre.rows[rows] / chances).sum()
             jacobian = stack_rows([jacobian, rest[None]])
             values = np.append(values, height - rest @ centre.step)
         partial = self._inner.solve(
             replace(problem, values=values, jacobian=wrap(jacobian)), control
         )
+        if centre is not None:
+            # An interior solution leaves the rest a little short of its slope, and as that row is
+            # long, the shortfall is needed to balance the others.
+            slopes *= partial.multipliers[-1] / loss.above
         slopes[rows] += partial.multipliers[: rows.size] / chances
         return Candidate(partial.step, slopes, partial.constraint_multipliers)
+
+
+def _accuracy_of_round(
+    problem: StepProblem, best: Solution | None, gain: float, control: Control
+) -> Accuracy:
+    if best is None or gain >= NEAR:
+        return Accuracy(of_value=1e-3 if best is None else 1e-6, proven=False)
+    wanted, left = control.accuracy, control.max_iterations - control.work.iterations
+    if wanted.of_value > LOOSEST and left > RESERVE and not np.isfinite(problem.box).all():
+        return Accuracy(LOOSEST / 10, absolute=LOOSEST / 2 * best.value)
+    return Accuracy(wanted.of_value / 10, absolute=best.allowed_gap / 2)
+
+
+def _proves_nothing(problem: StepProblem, candidate: Candidate) -> bool:
+    """A stand-in that changed sign has a multiplier far out of range. Cut back, it leaves a
+    gradient, for which only a box could answer."""
+    loss = problem.loss
+    assert isinstance(loss, Sum)
+    largest = max(
+        candidate.multipliers.max() / loss.above, -candidate.multipliers.min() / loss.below
+    )
+    return bool(largest > 2) and not problem.box.limited()
 
 
 def _sample(distances: Floats, budget: int) -> tuple[Indices, Floats]:
