@@ -132,3 +132,12 @@ def test_a_worker_is_closed_in_mid_solve(client):
     assert result.nit > 1
     assert len(client.nthreads()) == 1
     assert_same(result, supnorm.linear_fit(A, b, norm=1))
+
+
+@pytest.mark.parametrize("tol", [1e-2, 0.1])
+def test_a_loose_tolerance_takes_no_more_passes_in_the_1_norm(tol):
+    A, b = problems.tall(300_000, 3, 3)
+    loose, tight = (blocks.linear_fit(A, b, norm=1, tol=one) for one in (tol, 1e-8))
+    assert loose.success
+    assert loose.nit <= tight.nit
+    assert loose.lower_bound <= tight.fun <= loose.fun * (1 + 1e-8)

@@ -20,6 +20,7 @@ from supnorm._model.function import Call, JacobianLike, as_arguments
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.result import MESSAGES, Result
 from supnorm._model.settings import flag, tolerance
+from supnorm._step.sampling import LOOSEST
 from supnorm._types import Floats
 
 
@@ -83,9 +84,11 @@ def linear_fit(
         "lp": lp,
     }
 
+    closeness = (min(tol, LOOSEST) if name == "1" else tol) / 4
+
     def solve(matrix: Floats, target: Floats) -> Result:
         return fit_in_memory(
-            matrix, target, norm=name, tol=tol / 4, max_time=monitor.time_left, **limits
+            matrix, target, norm=name, tol=closeness, max_time=monitor.time_left, **limits
         )
 
     if name == "1":
