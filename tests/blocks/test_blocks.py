@@ -19,7 +19,8 @@ pytestmark = pytest.mark.filterwarnings(
 def client():
     settings = {
         "host": "127.0.0.1",
-        "dashboard_address": None,
+        # Even without a dashboard it listens, and each test process needs a port of its own.
+        "dashboard_address": "127.0.0.1:0",
         "scheduler_kwargs": {"dashboard": False},
     }
     with (
