@@ -7,7 +7,7 @@ as a general sparse factorisation.
 import numpy as np
 from scipy.linalg import lapack
 
-from supnorm._linalg._band import solve_in_place
+from supnorm._linalg._band import factor_in_place, solve_in_place
 from supnorm._linalg.matrix import NotPositiveDefinite
 from supnorm._types import Floats, Sparse
 
@@ -15,7 +15,7 @@ LEAST_ORDER = 1000
 """Below this, any factorisation takes less time than the rest of an iteration."""
 
 NARROW = 16
-"""Up to this width, LAPACK's solve spends most of its time calling BLAS for each column."""
+"""Up to this width, LAPACK spends most of its time calling BLAS for each column."""
 
 
 def fills_its_band(upper: Sparse) -> bool:
@@ -44,8 +44,12 @@ class BandCholesky:
     def factor(self, entries: Floats) -> None:
         self._storage.fill(0.0)
         self._storage[self._places] = entries
-        _, failed = lapack.dpbtrf(self._band, lower=1, overwrite_ab=1)
-        if failed or not np.isfinite(self._band[0].sum()):
+        if len(self._band) > NARROW:
+            _, failed = lapack.dpbtrf(self._band, lower=1, overwrite_ab=1)
+            definite = not failed and np.isfinite(self._band[0].sum())
+        else:
+            definite = factor_in_place(self._band)
+        if not definite:
             raise NotPositiveDefinite
 
     def solve(self, right_side: Floats) -> Floats:
