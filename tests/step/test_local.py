@@ -89,6 +89,12 @@ def test_a_failed_search_costs_no_iteration_and_is_not_repeated():
     assert not local.accepts(problem)
 
 
+@pytest.mark.parametrize("largest", [0.0, 5e-324, 1e-323, 1e-310])
+def test_a_level_that_might_never_fall_is_refused(largest):
+    matrix, target = scattered(0, TWO_READINGS)
+    assert not LocalSearch().accepts(chebyshev_problem(matrix, np.full(target.size, largest)))
+
+
 def test_bounds_are_respected():
     matrix, target = scattered(0, TWO_READINGS)
     result = linear_fit(matrix, target, bounds=[(-0.01, 0.01)] * SIZE)

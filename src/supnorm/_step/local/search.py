@@ -52,7 +52,9 @@ def _is_suitable(problem: StepProblem) -> bool:
     matrix = problem.jacobian.explicit()
     if isinstance(matrix, np.ndarray) or problem.curvature is not None or problem.constraints.count:
         return False
-    chebyshev = loss.is_norm and not problem.box.limited() and problem.value_at_zero > 0
+    # A subnormal level can round back to itself, and so would never fall.
+    can_fall = problem.value_at_zero >= float(np.finfo(float).tiny)
+    chebyshev = loss.is_norm and not problem.box.limited() and can_fall
     return chebyshev and _mean_span(to_sparse(matrix)) > NARROW
 
 
