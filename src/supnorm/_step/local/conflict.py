@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supnorm._linalg.explicit import to_dense
 from supnorm._linalg.stored import wrap
 from supnorm._model.bounds import as_box
 from supnorm._step.active_set import ActiveSetSolver
@@ -31,7 +32,9 @@ class Conflict(NamedTuple):
 
     def multipliers_of(self, count: int) -> Floats:
         """Those of all rows."""
-        return np.bincount(self.rows, self.multipliers, count).astype(float)
+        multipliers = np.zeros(count)
+        multipliers[self.rows] = self.multipliers
+        return multipliers
 
 
 def among_constant_rows(matrix: Sparse, values: Floats) -> Conflict:
@@ -44,7 +47,9 @@ def among_constant_rows(matrix: Sparse, values: Floats) -> Conflict:
 
 def among(rows: Indices, matrix: Sparse, values: Floats, control: Control) -> Conflict | None:
     """The worst conflict of these rows, by a small dense fit."""
-    columns, block = _dense_block(matrix, rows)
+    chosen = matrix[rows]
+    columns = np.unique(chosen.indices).astype(np.intp)
+    block = to_dense(chosen[:, columns])
     core = _core(block != 0)
     used = block[core].any(axis=0)
     if not used.any():
@@ -63,15 +68,6 @@ def among(rows: Indices, matrix: Sparse, values: Floats, control: Control) -> Co
     used = block[deciding].any(axis=0)
     multipliers = solution.multipliers[deciding]
     return Conflict(solution.value, rows[deciding], multipliers, columns[used], solution.step[used])
-
-
-def _dense_block(matrix: Sparse, rows: Indices) -> tuple[Indices, Floats]:
-    """The columns that these rows use, and their entries there."""
-    chosen = matrix[rows]
-    columns, places = np.unique(chosen.indices, return_inverse=True)
-    block = np.zeros((rows.size, columns.size))
-    block[np.repeat(np.arange(rows.size), np.diff(chosen.indptr)), places] = chosen.data
-    return columns, block
 
 
 def _core(pattern: Mask) -> Mask:

@@ -8,6 +8,7 @@ import numpy as np
 
 from supnorm._linalg.explicit import to_sparse
 from supnorm._step.certificate import certify
+from supnorm._step.crossover.cost import is_dense
 from supnorm._step.local.descent import descend
 from supnorm._step.losses import Maximum
 from supnorm._step.problem import StepProblem
@@ -49,13 +50,12 @@ def _is_suitable(problem: StepProblem) -> bool:
     (rows, size), loss = problem.shape, problem.loss
     if not (rows > size > NARROW and isinstance(loss, Maximum) and problem.jacobian.stored):
         return False
-    matrix = problem.jacobian.explicit()
-    if isinstance(matrix, np.ndarray) or problem.curvature is not None or problem.constraints.count:
+    if is_dense(problem) or problem.curvature is not None or problem.constraints.count:
         return False
     # A subnormal level can round back to itself, and so would never fall.
     can_fall = problem.value_at_zero >= float(np.finfo(float).tiny)
     chebyshev = loss.is_norm and not problem.box.limited() and can_fall
-    return chebyshev and _mean_span(to_sparse(matrix)) > NARROW
+    return chebyshev and _mean_span(to_sparse(problem.jacobian.explicit())) > NARROW
 
 
 def _mean_span(matrix: Sparse) -> float:
