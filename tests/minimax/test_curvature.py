@@ -96,3 +96,27 @@ def test_limited_memory_for_a_long_row():
 def test_a_hessian_of_the_wrong_shape():
     with pytest.raises(ValueError, match=r"hess must have shape \(2, 2\)"):
         minimize(rosen, [-1.2, 1], rosen_der, hess=lambda x: np.eye(3))
+
+
+def least_weighted_chain(jacobian_at_zero, weights):
+    """A lower bound by duality. A weighted sum of exp(x - c) - (x - c) has a closed minimum."""
+    entries = jacobian_at_zero.tocoo()
+    rows, columns = entries.coords
+    shares, growths = np.maximum(weights / weights.sum(), 1e-300)[rows], entries.data + 1
+    totals, rates = np.bincount(columns, shares), np.bincount(columns, shares * growths)
+    return totals @ (1 - np.log(totals / rates)) - shares @ np.log(growths)
+
+
+@pytest.mark.parametrize(("size", "seed"), [(150, 0), (150, 2), (300, 0), (400, 0), (600, 3)])
+def test_rows_with_tiny_multipliers_do_not_make_the_chain_crawl(size, seed):
+    fun, jac, x0 = problems.chain(size, seed)
+    result = minimax(fun, x0, jac, max_iter=50)
+    assert result.success
+    assert result.fun == pytest.approx(least_weighted_chain(jac(x0), result.multipliers), rel=1e-7)
+
+
+def test_a_steep_valley_of_middling_size_is_followed():
+    fun, jac, x0 = problems.valleys(80, steepness=1000.0)
+    result = minimax(fun, x0, jac, absolute=True, max_iter=150)
+    assert result.success
+    assert result.x == pytest.approx(1)

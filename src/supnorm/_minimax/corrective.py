@@ -34,7 +34,10 @@ SHORTEST = 0.5
 
 ROUNDS = 8
 CONVERGING = 0.25
-"""A small problem is corrected again only if so little of the shortfall was left."""
+"""Unless corrections are thorough, another follows only if so little of the shortfall was left."""
+
+PATIENCE = 5
+"""So many steps of a small problem may be corrected in vain before it is treated as a large one."""
 
 HOPELESS = 1e30
 """A trial that loses this many times the predicted gain is beyond repair, and could overflow it."""
@@ -45,28 +48,38 @@ class Corrector:
 
     `"auto"` also corrects a poor step, and repeats while that pays. It does not cut back, as
     that leaves a curved valley again; the length test keeps the step near the region.
+
+    Thorough corrections cost more evaluations, and suit large problems. They also serve any problem
+    whose steps keep failing, as where rows with tiny multipliers rise above the level.
     """
 
     def __init__(self, settings: Settings, start: Point) -> None:
         self._at_trial = settings.options.corrective_jacobian == "trial"
-        self._repeated, self._large = settings.method == "auto", is_large(start.linear)
+        self._repeated = settings.method == "auto"
+        self._patience = 0 if is_large(start.linear) else PATIENCE
         self._rounds = 0 if settings.method == "slp" else ROUNDS if self._repeated else 1
-        self._tolerated_gain = settings.options.acceptance
-        if self._repeated:
-            self._tolerated_gain = GOOD if self._large else POOR
+        self._acceptance = settings.options.acceptance
         self.attempted = self.failed = 0
+
+    @property
+    def _thorough(self) -> bool:
+        return self._repeated and self._patience <= 0
+
+    @property
+    def _tolerated_gain(self) -> float:
+        return GOOD if self._thorough else POOR if self._repeated else self._acceptance
 
     def correct(
         self, model: Model, point: Point, solution: Solution, trial: Trial, region: TrustRegion
     ) -> Trial | None:
         """A better trial, if this one gains too little and can be corrected."""
-        best, predicted = trial, point.value - solution.value
+        best, predicted, attempted = trial, point.value - solution.value, self.attempted
         for done in range(self._rounds):
             tolerated = GOOD if done else self._tolerated_gain
             if not -HOPELESS * predicted < point.value - best.value <= tolerated * predicted:
                 break
-            # Where a step costs far more than a Jacobian, Newton's corrections pay.
-            renewed = done > 0 and self._large and not model.function.by_differences
+            # Where steps cost far more than a Jacobian, Newton's corrections pay.
+            renewed = done > 0 and self._thorough and not model.function.by_differences
             step = self._corrected_step(
                 model, point, solution, best, region, self._at_trial or renewed
             )
@@ -75,8 +88,11 @@ class Corrector:
             corrected = model.evaluate(model.box.move(point.x, step))
             left = (corrected.value - solution.value) / (best.value - solution.value)
             best = corrected if left < 1 else best
-            if not left < (1 if self._large else CONVERGING):
+            if not left < (1 if self._thorough else CONVERGING):
                 break
+        saved = point.value - best.value > self._acceptance * predicted
+        if self.attempted > attempted and not saved:
+            self._patience -= 1
         return None if best is trial else best
 
     def _corrected_step(
@@ -96,7 +112,7 @@ class Corrector:
             linear, solution, region.widths, nearness / model.loss.sensitivity(point.rows)
         )
         errors = _errors(model, point, solution, trial, active)
-        if (self._repeated and self._large) or active.count <= active.level:
+        if self._thorough or active.count <= active.level:
             active, errors = _with_overshoots(model, point, solution, trial, active, errors)
         if active.count <= active.level or not active.free.any():
             return None
