@@ -12,8 +12,9 @@ from supnorm._linalg.explicit import scale
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
+from supnorm._step.crossover import tableau
 from supnorm._step.losses import Sum
-from supnorm._step.protocol import Control
+from supnorm._step.protocol import Accuracy, Control
 from supnorm._step.structured import held, solver
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.solver import StructuredSolver
@@ -44,6 +45,34 @@ def sparse_problem(seed, loss, limits):
 
 def sum_problem(matrix, target):
     return replace(chebyshev_problem(matrix, target), loss=Sum())
+
+
+def changes_of(problem):
+    constraints = problem.constraints
+    shift = 1e-3 * (constraints.matrix @ np.ones(problem.shape[1]))
+    shifted = Box(*(side + shift for side in constraints.limits))
+    return (
+        moved(problem, 1e-6),
+        moved(problem, 1e-2),
+        replace(problem, box=Box(*(2 * side for side in problem.box))),
+        replace(problem, box=Box(*(0.6 * side for side in problem.box))),
+        replace(problem, constraints=replace(constraints, limits=shifted)),
+        replace(problem, penalty=3 * problem.penalty),
+        moved(problem, 10.0),
+    )
+
+
+def as_compared(problem, solution):
+    """The change that `supnorm compare` makes."""
+    noise = np.cos(np.arange(problem.shape[0]) ** 2.0)
+    change = 0.01 * problem.loss.typical_row(solution.rows) * noise
+    return replace(problem, values=problem.values + change)
+
+
+@pytest.fixture(autouse=True)
+def without_tableau(monkeypatch):
+    """It would take all problems of this size."""
+    monkeypatch.setattr(tableau, "MOST_ENTRIES", 0)
 
 
 @pytest.fixture
@@ -78,27 +107,23 @@ def test_a_box_that_still_holds_the_solution_needs_no_factorisation():
     assert factorisations(warm, replace(problem, box=Box(-widths, widths))) == 0
 
 
+def test_a_maximum_near_a_vertex_needs_no_factorisation():
+    """A few variables appear only in rows that are far below the level."""
+    A, b = problems.laplace(21)
+    mean = sp.csr_array(np.full((1, b.size), 1 / b.size))
+    matrix = sp.block_diag([sp.vstack([A, mean]), sp.eye_array(5)], format="csr")
+    problem = chebyshev_problem(matrix, np.r_[b, 5.0, np.ones(5)])
+    assert factorisations(after(problem)[0], moved(problem, 1e-5)) == 0
+
+
 @pytest.mark.parametrize("limits", LIMITS)
 @pytest.mark.parametrize("loss", LOSSES)
-def test_any_sequence_of_changes_is_solved(loss, limits):
+def test_any_sequence_of_changes_is_solved(loss, limits, monkeypatch):
     for seed in range(2):
         problem = sparse_problem(seed, loss, limits)
-        warm, constraints = after(problem)[0], problem.constraints
-        shifted = Box(
-            *(
-                side + 1e-3 * (constraints.matrix @ np.ones(problem.shape[1]))
-                for side in constraints.limits
-            )
-        )
-        for changed in (
-            moved(problem, 1e-6),
-            moved(problem, 1e-2),
-            replace(problem, box=Box(*(2 * side for side in problem.box))),
-            replace(problem, box=Box(*(0.6 * side for side in problem.box))),
-            replace(problem, constraints=replace(constraints, limits=shifted)),
-            replace(problem, penalty=3 * problem.penalty),
-            moved(problem, 10.0),
-        ):
+        warm = after(problem)[0]
+        for turn, changed in enumerate(changes_of(problem)):
+            monkeypatch.setattr(tableau, "MOST_ENTRIES", 10**6 if seed and turn % 2 else 0)
             factorisations(warm, changed)
 
 
@@ -168,6 +193,29 @@ def test_pivots_follow_a_sum_with_many_solutions():
         change = 0.01 * problem.loss.typical_row(solution.rows)
         counts.append(factorisations(warm, moved(problem, change)))
     assert counts.count(1) >= 5
+
+
+def factorisations_as_compared(problem):
+    warm, accuracy = StructuredSolver(), Accuracy(of_value=1e-8)
+    changed = as_compared(problem, warm.solve(problem, Control(accuracy, has_successor=True)))
+    demands = Control(accuracy)
+    solution = warm.solve(changed, demands)
+    assert solution.certified
+    assert solution.value == pytest.approx(reference_optimum(changed), rel=2e-8)
+    return demands.work.factorisations
+
+
+@pytest.mark.parametrize(("size", "seed"), [(12, 327), (13, 134)])
+def test_the_rounding_of_the_pivots_does_not_void_their_proof(size, seed):
+    assert factorisations_as_compared(chebyshev_problem(*problems.sensors(size, seed))) == 1
+
+
+def test_a_row_that_rounded_multipliers_push_across_its_kink_needs_no_restart():
+    rng, size = np.random.default_rng(32), 200
+    bends = sp.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(size - 2, size))
+    values = np.sin(np.arange(size) / 20) + 0.1 * rng.normal(size=size)
+    matrix = sp.vstack([sp.eye_array(size), 10 ** rng.uniform(-1, 1) * bends], format="csr")
+    assert factorisations_as_compared(sum_problem(matrix, np.r_[values, np.zeros(size - 2)])) == 1
 
 
 def test_a_tall_sum_with_many_solutions_is_restarted():

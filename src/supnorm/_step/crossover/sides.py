@@ -30,14 +30,14 @@ class SideList:
         self.scales = np.empty(self.count)
         self.scales[self.objective] = 1 / units.row
         self.scales[self.bounds.start :] = 1 / self._units
-        self._levels = np.zeros(self.count, dtype=np.int8)
+        self.levels = np.zeros(self.count, dtype=np.int8)
         self.limits = np.full((self.count, 2), np.inf)
         self._set_limits(self.objective, -problem.values, -problem.values)
         self._set_limits(self.bounds, *box)
         self.caps = (loss.above, loss.below) if isinstance(loss, Sum) else (np.inf, np.inf)
         self._row_cost = self.violation_cost = 0.0
         if isinstance(loss, Maximum):
-            self._levels[self.objective], self._row_cost = ROW_LEVEL, 1.0
+            self.levels[self.objective], self._row_cost = ROW_LEVEL, 1.0
             self.limits[self.objective, 1][~loss.absolute] = np.inf
         if problem.constraints.count:
             self._add_constraints(units)
@@ -49,7 +49,7 @@ class SideList:
             self.problem.constraints.matrix,
             self._units,
             self.scales,
-            self._levels,
+            self.levels,
             self.limits,
             (self._row_cost, self.violation_cost),
             self.caps,
@@ -74,6 +74,6 @@ class SideList:
         if elastic.any():
             unit = units.of_violation(elastic)
             self.scales[rows][elastic] = 1 / unit
-            self._levels[rows][elastic] = VIOLATION_LEVEL
+            self.levels[rows][elastic] = VIOLATION_LEVEL
             self.violation_cost = self.problem.penalty * unit / units.row
             self.limits[-1, 1] = 0.0

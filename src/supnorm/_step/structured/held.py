@@ -39,7 +39,8 @@ class HeldValues:
         """False if there are too many, or rounding gets in the way."""
         rates = self._relative(direction)
         blocking = np.count_nonzero(rates < -1)
-        if not 0 < blocking <= most / 2:
+        # In a sum, one pivot often stops many rows from crossing their kinks.
+        if not 0 < blocking <= (most if self._point.stack.private else most / 2):
             return blocking == 0
         homotopy = self._homotopy = self._new_homotopy(rates, most)
         force = np.empty(direction.step.size)

@@ -48,19 +48,38 @@ def full_steps(
         return
     held.restore(direction)
     if point.stack.private:
-        _round_multipliers(point, direction)
+        for end in _refined(point, _with_rounded_multipliers(point, direction), system, held):
+            # The correction of the rounding may push a row across its kink.
+            if end.sides.slack[:, point.stack.objective].min() < -allowed_gap:
+                break
+            yield end.candidate()
+    for end in _refined(point, direction, system, held):
+        yield end.candidate()
 
+
+def _refined(
+    point: Iterate, direction: Direction, system: NewtonSystem, held: HeldValues
+) -> Iterator[Iterate]:
+    """The end of the step after each correction.
+
+    To restore the held values takes large targets, whose rounding upsets the balance anew. Once
+    that is all the error left, the multipliers alone are corrected, and may pass zero a little.
+    """
     error = np.inf
     for _ in range(MOST_REFINEMENTS):
         residual = system.residual(direction)
         error, previous = np.abs(residual.gradient).max(), error
-        if not error < CONTRACTION * previous:
-            return
-        direction.add(system.correction(residual))
-        held.restore(direction)
+        correction, stalled = system.correction(residual), not error < CONTRACTION * previous
         end = point.copy()
+        if stalled:
+            end.move(correction, 0.0, 1.0)
+        else:
+            direction.add(correction)
+            held.restore(direction)
         end.move(direction, 1.0, 1.0)
-        yield end.candidate()
+        yield end
+        if stalled:
+            return
 
 
 def _lift_levels(point: Iterate, allowed_gap: float) -> None:
@@ -72,13 +91,14 @@ def _lift_levels(point: Iterate, allowed_gap: float) -> None:
         sides.slack[:, stack.objective] += PRIVATE_LIFT * allowed_gap / cost
 
 
-def _round_multipliers(point: Iterate, direction: Direction) -> None:
+def _with_rounded_multipliers(point: Iterate, direction: Direction) -> Direction:
     """Take the rows of a sum that are off their kinks to the ends of their multipliers' range.
 
     Where many steps are optimal, what they lack acts in directions that the factor cannot resolve.
     """
-    rows = point.stack.objective
+    rows, direction = point.stack.objective, direction.copy()
     steps = direction.sides.dual[:, rows]
     duals = point.sides.dual[:, rows] + steps
     lacking = np.where(is_off_kink(duals), duals, 0.0)
     steps += lacking[::-1] - lacking
+    return direction

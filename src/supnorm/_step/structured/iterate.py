@@ -24,6 +24,10 @@ class Direction:
         self.sides.take_step(other.sides, factor, factor)
         self.equality_multipliers += factor * other.equality_multipliers
 
+    def copy(self) -> "Direction":
+        forces = self.equality_multipliers.copy()
+        return Direction(self.step.copy(), self.activity.copy(), _copy(self.sides), forces)
+
     def blend_from(self, first: "Direction", primal: float, dual: float) -> None:
         """Become first + weight (self - first)."""
         if primal == dual == 1:
@@ -68,8 +72,7 @@ class Iterate:
         return self.sides.complementarity_after(self.sides, 0.0, 0.0)
 
     def copy(self) -> "Iterate":
-        sides = Sides(self.stack.count)
-        sides.slack[:], sides.dual[:] = self.sides.slack, self.sides.dual
+        sides = _copy(self.sides)
         # Only an infeasible point's residuals ever change.
         residuals = self.residuals.copy() if self.infeasibility else self.residuals
         activity, offsets = self.activity.copy(), self.offsets.copy()
@@ -99,3 +102,9 @@ class Iterate:
         if self.infeasibility:
             self.residuals *= 1 - primal
             self.infeasibility *= 1 - primal
+
+
+def _copy(original: Sides) -> Sides:
+    sides = Sides(original.slack.shape[1])
+    sides.slack[:], sides.dual[:] = original.slack, original.dual
+    return sides

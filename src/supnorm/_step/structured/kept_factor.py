@@ -9,32 +9,38 @@ import numpy as np
 
 from supnorm._linalg.threads import single_threaded
 from supnorm._step.certificate import certify
+from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.losses import Maximum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
 from supnorm._step.scaling import natural_units
+from supnorm._step.structured.held import NEAR_VERTEX
 from supnorm._step.structured.normal import StackEquations
 from supnorm._types import Floats
 
-WORTH_TRYING = 400
-"""A maximum seldom keeps its vertex, and below this order a new factor costs little more."""
+WORTH_TRYING = 200
+"""A maximum seldom keeps its vertex, and below this order the tableau costs little more."""
 
 MOST_SOLVES = 8
 CONTRACTION = 0.1
 """Each solve leaves a small part of the error, unless the rows cannot all be brought back."""
 
+NEGLIGIBLE = 1e-3
+"""The part of the allowed gap that is not worth another solve."""
+
 
 class KeptFactor:
     """`equations` must not be factorised again while this is in use."""
 
-    def __init__(self, problem: StepProblem, solution: Solution, equations: StackEquations) -> None:
-        self._problem, self._solution, self._equations = problem, solution, equations
+    def __init__(self, earlier: Earlier, equations: StackEquations) -> None:
+        self.earlier, self._equations = earlier, equations
 
     def solve(self, problem: StepProblem, control: Control) -> Solution | None:
-        """A certified solution, if this way leads to one."""
-        if not problem.has_matrices_of(self._problem) or (move := self._move(problem)) is None:
+        """A certified solution of a problem with the same matrices, if this way leads to one."""
+        if (move := self._move(problem)) is None:
             return None
-        candidate = self._solution.candidate._replace(step=self._solution.step + move)
+        old = self.earlier.solution
+        candidate = old.candidate._replace(step=old.step + move)
         solution = certify(problem, candidate, natural_units(problem), control.accuracy)
         if not solution.certified:
             return None
@@ -44,22 +50,23 @@ class KeptFactor:
         return solution
 
     def _move(self, problem: StepProblem) -> Floats | None:
-        old, jacobian = self._solution, problem.jacobian
-        move, change = np.zeros(old.step.size), problem.values - self._problem.values
+        (before, old), jacobian = self.earlier, problem.jacobian
+        move, change = np.zeros(old.step.size), problem.values - before.values
         if not change.any():
             return move
         deciding, weights = old.deciding_rows(problem.loss), np.zeros(change.size)
         weights[deciding] = self._equations.weights[deciding]
         if isinstance(problem.loss, Maximum) and old.multipliers.any():
-            # Short of a vertex, there are rows just below the level, and some would rise above it.
-            if not WORTH_TRYING <= move.size <= deciding.size:
+            # Far from a vertex, there are rows just below the level, and some would rise above it.
+            if move.size < WORTH_TRYING or deciding.size < NEAR_VERTEX * move.size:
                 return None
             change -= np.sign(old.multipliers) * (old.multipliers @ change)
+        negligible = NEGLIGIBLE * old.allowed_gap / problem.loss.sensitivity(old.rows)
         error, size = change, np.inf
         with single_threaded(), np.errstate(all="ignore"):
             for _ in range(MOST_SOLVES):
                 size, previous = np.abs(error[deciding]).max(initial=0.0), size
-                if not size < CONTRACTION * previous:
+                if not negligible < size < CONTRACTION * previous:
                     break
                 move -= self._equations.solve(jacobian.multiply_transposed(weights * error))
                 error = change + jacobian.multiply(move)

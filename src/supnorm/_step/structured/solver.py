@@ -6,6 +6,8 @@ import numpy as np
 
 from supnorm._linalg.matrix import NormalEquations
 from supnorm._step.certificate import certify
+from supnorm._step.crossover.earlier import Earlier
+from supnorm._step.crossover.tableau import pivot_in_tableau, suits_tableau
 from supnorm._step.losses import Huber, Squares
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
@@ -29,7 +31,7 @@ class StructuredSolver:
             return solution
         control.work.backend = "structured"
         control.check()
-        if self._factor and (solution := self._factor.solve(problem, control)):
+        if self._factor and (solution := self._from_last_solution(self._factor, problem, control)):
             return solution
         trail, path = self._trail, self._new_path(problem, control)
         if trail and trail.has_matrices_of(path.stack) and (most := most_pivots(trail.end)):
@@ -43,6 +45,16 @@ class StructuredSolver:
                 return self._keeping(path, warm, path.trail)
             path = self._new_path(problem, control)
         return self._keeping(path, path.best_of(path.from_cold()).better(warm), path.trail)
+
+    def _from_last_solution(
+        self, factor: KeptFactor, problem: StepProblem, control: Control
+    ) -> Solution | None:
+        if not problem.has_matrices_of(factor.earlier.problem):
+            return None
+        solution = factor.solve(problem, control)
+        if solution is None and suits_tableau(problem):
+            return pivot_in_tableau(problem, factor.earlier, control)
+        return solution
 
     def _as_squares(self, problem: StepProblem, control: Control) -> Solution | None:
         """Far inside Huber's threshold, a multiplier is the difference of two much larger duals."""
@@ -67,5 +79,5 @@ class StructuredSolver:
     def _keeping(self, path: Path, solution: Solution, trail: Trail | None) -> Solution:
         self._trail = trail
         if trail and solution.certified and path.equations.weights.size:
-            self._factor = KeptFactor(path.stack.problem, solution, path.equations)
+            self._factor = KeptFactor(Earlier(path.stack.problem, solution), path.equations)
         return solution

@@ -1,0 +1,53 @@
+/* The simplex method on a dense tableau, for a small sparse problem with few rows to spare.
+ *
+ * The unknowns z are the step and the levels, in natural units. A row has an upper side 0 and a
+ * lower side 1, whose slacks are limit -+ a'z + level, and stands for one of them at a time. The
+ * basis has as many rows as there are unknowns. The tableau has a line for each other row, for each
+ * level and for the objective, which gives it in terms of the slacks of the basis.
+ *
+ * A row of the basis may be loose, with its slack pinned above zero. So the method can start from
+ * an interior solution, and where many points are optimal it never has to go to a vertex.
+ *
+ * A row of a sum is a kink. Its two sides coincide, and the slack that is positive has a cost.
+ */
+#ifndef SUPNORM_TABLEAU_H
+#define SUPNORM_TABLEAU_H
+
+#include <stdint.h>
+
+#include "sparse_pattern.h"
+#include "tableau_factor.h"
+
+#define MOST_LEVELS 2
+#define SLACK_NOISE 1e-12
+#define LEAST_PIVOT 1e-9
+
+typedef struct {
+    sparse_pattern matrix;
+    const double *entries;
+    int levels, kinks; /* the kinks are the first rows */
+    double level_costs[MOST_LEVELS], kink_costs[2], heights[MOST_LEVELS];
+    /* For each row: */
+    const int8_t *row_levels; /* 1 or 2 for a row that the first or second level lifts, else 0 */
+    const double *limits;     /* two; infinite where there is no side */
+    int8_t *sides;
+    double *slacks, *weights;
+    int *places; /* the line of the factor that holds it, or NONE in the basis */
+    /* For each column: */
+    double *level_lines[MOST_LEVELS], *prices, *shifted_prices, *work;
+    span_factor factor;
+    double operations; /* the multiplications of the pivots so far */
+} tableau;
+
+/* These are called in turn. Each returns 0 on a failure, or once that many operations are spent. */
+
+/* Chooses a basis among the rows with the least slacks, and pins them at those. */
+int begin_tableau(tableau *self);
+/* The dual method, on prices that are shifted to suit the basis. */
+int remove_violations(tableau *self, double operations);
+/* The primal method, until the true prices leave no more than this gap. */
+int close_gap(tableau *self, double gap, double operations);
+/* The point and each row's multiplier. A new factor rids them of the pivots' rounding. */
+int read_solution(tableau *self, double *point, double *multipliers);
+
+#endif

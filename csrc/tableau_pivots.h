@@ -1,0 +1,39 @@
+/* The changes of a tableau that the dual and the primal method share. */
+#ifndef SUPNORM_TABLEAU_PIVOTS_H
+#define SUPNORM_TABLEAU_PIVOTS_H
+
+#include "tableau.h"
+
+/* What a search costs for each row or column that it visits, in multiplications. */
+#define SEARCH_COST 16
+
+/* The line of a row outside the basis. */
+static inline double *tableau_line(const tableau *self, int row)
+{
+    return line_of(&self->factor, self->places[row]);
+}
+
+/* The sum of a row's two slacks. */
+static inline double width_of(const tableau *self, int row)
+{
+    const int level = self->row_levels[row];
+    const double lift = level ? 2 * self->heights[level - 1] : 0.0;
+    return self->limits[2 * row] + self->limits[2 * row + 1] + lift;
+}
+
+/* How much the slope of the objective rises across a kink. */
+static inline double bend_of(const tableau *self)
+{
+    return self->kink_costs[0] + self->kink_costs[1];
+}
+
+/* Changes the slack in one column of the basis. */
+void move_along(tableau *self, int column, double length);
+/* Makes a row outside the basis stand for its other side. */
+void turn_over(tableau *self, int row);
+/* The same for the row in this column, which then goes to that side. */
+void cross_over(tableau *self, int column);
+/* Brings the slack of a row to zero, and takes it into the basis in this column. */
+void exchange(tableau *self, int row, int column);
+
+#endif

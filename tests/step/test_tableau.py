@@ -1,0 +1,138 @@
+"""The simplex method on a dense tableau, as a warm start for the same sparse matrices."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from supnorm import minimax, problems
+from supnorm._linalg.curvature import Curvature
+from supnorm._linalg.explicit import scale
+from supnorm._linalg.stored import wrap
+from supnorm._model.bounds import Box
+from supnorm._model.monitor import Halt
+from supnorm._step.choice import step_solver
+from supnorm._step.crossover import tableau
+from supnorm._step.crossover.earlier import Earlier
+from supnorm._step.crossover.tableau import pivot_in_tableau, suits_tableau
+from supnorm._step.problem import StepConstraints
+from supnorm._step.structured import solver
+from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
+from tests.step.test_contract import assert_solved, chebyshev_problem, control
+from tests.step.test_crossover import moved
+from tests.step.test_same_matrices import after, changes_of, factorisations, sum_problem
+
+
+class From:
+    """The tableau alone, so that no other solver can cover for it."""
+
+    def __init__(self, problem, lp="structured"):
+        self.earlier = Earlier(problem, step_solver(lp).solve(problem, control()))
+
+    def solve(self, problem, control):
+        return pivot_in_tableau(problem, self.earlier, control)
+
+
+def sparse_problem(seed, loss, limits):
+    return random_problem(seed, loss, limits, sparse=True, shape=(60, 12 + seed))
+
+
+@pytest.mark.parametrize("lp", ["structured", "simplex"])
+@pytest.mark.parametrize("limits", LIMITS)
+@pytest.mark.parametrize("loss", LOSSES)
+def test_agrees_with_linprog_from_the_interior_and_from_a_vertex(loss, limits, lp):
+    problem = sparse_problem(1, loss, limits)
+    start = From(problem, lp)
+    for changed in changes_of(problem):
+        assert_solved(start, changed)
+
+
+@pytest.mark.parametrize("loss", ["absolute", "sum"])
+def test_bounds_may_come_and_go(loss):
+    free = sparse_problem(2, loss, "free")
+    widths = np.full(free.shape[1], 0.05)
+    boxed = replace(free, box=Box(-widths, widths))
+    assert_solved(From(free), boxed)
+    assert_solved(From(boxed), free)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_ties_and_repeated_rows_do_not_make_it_cycle(loss):
+    for seed in range(10):
+        problem = random_problem(seed, loss, "box", shape=(80, 6))
+        rounded = sp.csr_array(np.round(problem.jacobian.explicit()[np.arange(80) // 2]))
+        tied = replace(problem, values=np.sign(np.round(problem.values)), jacobian=wrap(rounded))
+        assert_solved(From(moved(tied, 0.1)), tied)
+
+
+@pytest.mark.parametrize("stored", [sp.csr_array, sp.csc_array])
+@pytest.mark.parametrize("factor", [1e-100, 1e100])
+@pytest.mark.parametrize("make", [chebyshev_problem, sum_problem])
+def test_is_free_of_units_and_storage(make, factor, stored):
+    A, b = problems.sensors(6)
+    columns = 10.0 ** np.random.default_rng(0).integers(-20, 20, A.shape[1])
+    plain, scaled = make(A, b), make(stored(scale(A, None, columns)), factor * b)
+    solution = From(scaled).solve(moved(scaled, 1e-2 * factor), control())
+    assert solution.value / factor == pytest.approx(reference_optimum(moved(plain, 1e-2)), rel=2e-9)
+
+
+@pytest.mark.parametrize("size", [6, 12])
+def test_another_solver_takes_a_matrix_without_a_basis(size):
+    A, b = problems.sensors(size)
+    problem = chebyshev_problem(sp.hstack([A, sp.csr_array((b.size, 1))], format="csr"), b)
+    changed = moved(problem, 1e-3)
+    assert From(problem).solve(changed, control()) is None
+    assert_solved(after(problem, "auto")[0], changed)
+
+
+def test_a_contradiction_gives_no_solution():
+    problem = chebyshev_problem(*problems.sensors(4))
+    size = problem.shape[1]
+    total = StepConstraints.hard(np.ones((1, size)), Box(np.ones(1), np.full(1, np.inf)))
+    problem = replace(problem, constraints=total)
+    trapped = replace(problem, box=Box(np.full(size, -0.01), np.full(size, 0.01)))
+    assert From(problem).solve(trapped, control()) is None
+
+
+def test_gives_up_when_its_effort_is_spent(monkeypatch):
+    problem = chebyshev_problem(*problems.sensors(12))
+    start, changed = From(problem), moved(problem, 0.1)
+    assert_solved(start, changed)
+    monkeypatch.setattr(tableau, "EFFORT", 0.01)
+    assert start.solve(changed, control()) is None
+
+
+def test_it_does_not_begin_beyond_a_limit():
+    problem = chebyshev_problem(*problems.sensors(6))
+    with pytest.raises(Halt):
+        From(problem).solve(moved(problem, 0.1), control(max_iterations=0))
+
+
+def test_it_takes_only_small_sparse_linear_programs():
+    A, b = problems.sensors(16)
+    problem, shuffled = chebyshev_problem(A, b), np.random.default_rng(0).permutation(256)
+    assert suits_tableau(problem)
+    assert not suits_tableau(replace(problem, curvature=Curvature(sp.eye_array(256, format="csr"))))
+    assert not suits_tableau(chebyshev_problem(A[:, shuffled], b))
+    assert not suits_tableau(chebyshev_problem(*problems.sensors(30)))
+    assert not suits_tableau(chebyshev_problem(*problems.fourier(40, 11)))
+
+
+@pytest.mark.parametrize("lp", ["auto", "structured"])
+@pytest.mark.parametrize(("size", "seed"), [(10, 0), (12, 320), (16, 303), (16, 327), (16, 5)])
+def test_a_grid_with_many_solutions_needs_one_factorisation(size, seed, lp):
+    problem = chebyshev_problem(*problems.sensors(size, seed))
+    warm, solution = after(problem, lp)
+    assert factorisations(warm, moved(problem, 0.01 * solution.value)) == 1
+
+
+def test_rejected_steps_of_a_nonlinear_solve_cost_fewer_factorisations(monkeypatch):
+    fun, jac, x0 = problems.chain(200)
+    monkeypatch.setattr(solver, "most_pivots", lambda _: 0)
+    pivoted = minimax(fun, x0, jac, absolute=True, method="slp")
+    monkeypatch.setattr(tableau, "MOST_ENTRIES", 0)
+    plain = minimax(fun, x0, jac, absolute=True, method="slp")
+    assert pivoted.success
+    assert pivoted.fun == pytest.approx(plain.fun, rel=1e-8)
+    assert pivoted.nfactor < 0.9 * plain.nfactor
