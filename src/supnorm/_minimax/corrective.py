@@ -36,7 +36,7 @@ ROUNDS = 8
 CONVERGING = 0.25
 """Unless corrections are thorough, another follows only if so little of the shortfall was left."""
 
-PATIENCE = 5
+PATIENCE = 10
 """So many steps of a small problem may be corrected in vain before it is treated as a large one."""
 
 HOPELESS = 1e30
