@@ -19,8 +19,8 @@
 #include "tableau_factor.h"
 
 #define MOST_LEVELS 2
-#define SLACK_NOISE 1e-12
-#define LEAST_PIVOT 1e-9
+#define SLACK_NOISE 1e-13
+#define PRICE_NOISE 1e-13
 
 typedef struct {
     sparse_pattern matrix;
@@ -43,6 +43,9 @@ typedef struct {
 
 /* Chooses a basis among the rows with the least slacks, and pins them at those. */
 int begin_tableau(tableau *self);
+/* Optional. Raises the level of a maximum to its highest row, which makes the basis loose. Far from
+ * the optimum, the primal method then needs fewer pivots than the dual one would. */
+void raise_level(tableau *self);
 /* The dual method, on prices that are shifted to suit the basis. */
 int remove_violations(tableau *self, double operations);
 /* The primal method, until the true prices leave no more than this gap. */

@@ -5,8 +5,6 @@
 #include "dense_vectors.h"
 #include "tableau_pivots.h"
 
-#define PRICE_NOISE 1e-13
-
 /* The row that is violated along the steepest edge (Forrest and Goldfarb, 1992). */
 static int most_violated(tableau *self)
 {
@@ -68,6 +66,19 @@ static int first_released(tableau *self, const double *line)
         if (rates[column] > largest && prices[column] <= length * rates[column])
             largest = rates[column], best = column;
     return best;
+}
+
+void raise_level(tableau *self)
+{
+    double rise = 0.0;
+    for (int row = 0; row < self->factor.rows; row++)
+        if (is_in_maximum(self, row))
+            rise = fmax(rise, -fmin(self->slacks[row], width_of(self, row) - self->slacks[row]));
+    if (rise <= SLACK_NOISE)
+        return;
+    for (int row = 0; row < self->factor.rows; row++)
+        self->slacks[row] += is_in_maximum(self, row) ? rise : 0.0;
+    self->heights[0] += rise;
 }
 
 int remove_violations(tableau *self, double operations)

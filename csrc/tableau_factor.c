@@ -50,9 +50,9 @@ static int place_of_pivot(const span_factor *self, const double *weights, int co
     double largest = 0.0;
     for (int place = 0; place < filled; place++) {
         const int row = self->waiting[place];
-        const double size = weights[row] * fabs(line_of(self, row)[column]);
-        if (size > largest)
-            largest = size, best = place;
+        const double size = fabs(line_of(self, row)[column]);
+        if (size > LEAST_PIVOT && weights[row] * size > largest)
+            largest = weights[row] * size, best = place;
     }
     return best;
 }

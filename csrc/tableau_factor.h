@@ -10,6 +10,9 @@
 
 enum { NONE = -1 };
 
+/* In columns whose largest entries are about 1, anything less may be rounding. */
+#define LEAST_PIVOT 1e-9
+
 typedef struct {
     int rows, columns; /* one more column follows, which is the right side */
     int tail;          /* the first dense column */

@@ -21,6 +21,11 @@ static inline double width_of(const tableau *self, int row)
     return self->limits[2 * row] + self->limits[2 * row + 1] + lift;
 }
 
+static inline int is_in_maximum(const tableau *self, int row)
+{
+    return !self->kinks && self->row_levels[row] == 1;
+}
+
 /* How much the slope of the objective rises across a kink. */
 static inline double bend_of(const tableau *self)
 {

@@ -4,6 +4,7 @@
 
 /* A price of the wrong sign voids the proof if no side is in reach, so it is charged this far. */
 #define UNLIMITED 1e4
+#define FIRM_PIVOT 1e-3
 #define SPREAD (10 * SLACK_NOISE)
 #define GOLDEN_RATIO 1.618033988749895
 
@@ -17,10 +18,11 @@ static double gap_of(const tableau *self, int column)
 {
     const int row = self->factor.basis[column], is_kink = row < self->kinks;
     const double price = self->prices[column], slack = self->slacks[row];
-    if (price < 0.0)
+    const double noise = PRICE_NOISE * (1 + self->kinks);
+    if (price < -noise)
         return -price * (is_kink ? UNLIMITED : fmin(width_of(self, row) - slack, UNLIMITED));
-    const double beyond = is_kink && price > bend_of(self) ? price - bend_of(self) : 0.0;
-    return price * slack + UNLIMITED * beyond;
+    const double beyond = is_kink && price > bend_of(self) + noise ? price - bend_of(self) : 0.0;
+    return price > noise ? price * slack + UNLIMITED * beyond : 0.0;
 }
 
 /* The column that adds most to the duality gap, unless that is within `gap`. */
@@ -40,11 +42,13 @@ static int most_gainful(const tableau *self, double gap)
 /* The side of a row that comes nearer as the slack in this column goes `way`, if there is one. */
 static falling_side side_ahead(const tableau *self, int row, int column, double way)
 {
-    const int level = self->row_levels[row];
-    const double own = way * (self->places[row] == NONE ? 1.0 : tableau_line(self, row)[column]);
+    const int level = self->row_levels[row], moving = self->factor.basis[column];
+    const double own =
+        way * (self->places[row] == NONE ? row == moving : tableau_line(self, row)[column]);
     const double other = (level ? 2 * way * self->level_lines[level - 1][column] : 0.0) - own;
     const double slack = self->slacks[row], rest = width_of(self, row) - slack;
-    if (row >= self->kinks && other < 0.0 && rest < INFINITY && rest * own >= slack * other)
+    if (row >= self->kinks && other < -LEAST_PIVOT && rest < INFINITY &&
+        (own > -LEAST_PIVOT || rest * own >= slack * other))
         return (falling_side){row, 1, -other, rest > 0.0 ? rest : 0.0};
     return (falling_side){row, 0, -own, slack > 0.0 ? slack : 0.0};
 }
@@ -52,34 +56,54 @@ static falling_side side_ahead(const tableau *self, int row, int column, double 
 /* Of the sides that are reached first, within their noise, that of the largest pivot. */
 static falling_side first_blocking(const tableau *self, int column, double way)
 {
-    const int moving = self->factor.basis[column];
     falling_side best = {NONE, 0, LEAST_PIVOT, 0.0};
     double length = INFINITY;
-    for (int row = 0; row < self->factor.rows; row++)
-        if (self->places[row] != NONE || row == moving) {
-            const falling_side side = side_ahead(self, row, column, way);
-            if (side.rate > LEAST_PIVOT && side.slack + SLACK_NOISE < length * side.rate)
-                length = (side.slack + SLACK_NOISE) / side.rate;
+    const int moving = self->factor.basis[column];
+    int count = 0;
+    for (int row = 0; row < self->factor.rows; row++) {
+        /* A row on one side meets its other only when the level can fall no further anyway. */
+        if (self->places[row] == NONE && self->slacks[row] == 0.0 && row != moving)
+            continue;
+        const falling_side side = side_ahead(self, row, column, way);
+        if (side.rate > LEAST_PIVOT && side.slack <= length * side.rate) {
+            length = fmin(length, (side.slack + SLACK_NOISE) / side.rate);
+            self->factor.waiting[count++] = row;
         }
-    for (int row = 0; row < self->factor.rows; row++)
-        if (self->places[row] != NONE || row == moving) {
-            const falling_side side = side_ahead(self, row, column, way);
-            if (side.rate > best.rate && side.slack <= length * side.rate)
-                best = side;
-        }
+    }
+    for (int place = 0; place < count; place++) {
+        const falling_side side = side_ahead(self, self->factor.waiting[place], column, way);
+        if (side.rate > best.rate && side.slack <= length * side.rate)
+            best = side;
+    }
     return best;
 }
 
-/* Moves the slack of a column to the next side. Returns whether the objective falls beyond it. */
+/* The falling level has closed in on a loose row, which now stands for its other side. If that side
+ * does not depend on the row's own slack, that slack must move first, and its column is returned. */
+static int close_in(tableau *self, int row)
+{
+    int column = 0;
+    while (self->factor.basis[column] != row)
+        column++;
+    if (fabs(2 * self->level_lines[self->row_levels[row] - 1][column] - 1) < FIRM_PIVOT)
+        return column;
+    cross_over(self, column);
+    return NONE;
+}
+
+/* Moves the slack of a column to the next side. Returns the column to go on with, if any. */
 static int go_to(tableau *self, falling_side side, int column, double way)
 {
     const int row = side.row;
     const int passes = row < self->kinks && fabs(self->prices[column]) > bend_of(self) * side.rate;
-    if (self->places[row] == NONE) {
+    if (row == self->factor.basis[column]) {
         if (side.other || passes)
             cross_over(self, column);
         else
             move_along(self, column, -self->slacks[row]);
+    } else if (self->places[row] == NONE) {
+        move_along(self, column, way * side.slack / side.rate);
+        return close_in(self, row);
     } else if (passes) {
         move_along(self, column, way * side.slack / side.rate);
         turn_over(self, row);
@@ -88,32 +112,33 @@ static int go_to(tableau *self, falling_side side, int column, double way)
             turn_over(self, row);
         exchange(self, row, column);
     }
-    return passes;
+    return passes ? column : NONE;
 }
 
-/* Each kink takes the side on which it lies. Where many meet in one point the method could cycle,
- * so those are moved apart by unequal amounts, which the solution's new factor knows nothing of. */
-static void sort_kinks(tableau *self)
+/* Where many sides meet in one point the method could cycle. So the rows of a sum or a maximum are
+ * moved apart by unequal amounts, which the solution's new factor knows nothing of. */
+static void spread_sides(tableau *self)
 {
-    for (int row = 0; row < self->kinks; row++) {
-        if (self->places[row] == NONE)
-            continue;
-        if (self->slacks[row] < -SLACK_NOISE)
-            turn_over(self, row);
-        self->slacks[row] += SPREAD * (1 + fmod(GOLDEN_RATIO * row * row, 1.0));
-    }
+    for (int row = 0; row < self->factor.rows; row++)
+        if (self->places[row] != NONE && (row < self->kinks || is_in_maximum(self, row)))
+            self->slacks[row] += SPREAD * (1 + fmod(GOLDEN_RATIO * row * row, 1.0));
 }
 
 int close_gap(tableau *self, double gap, double operations)
 {
-    sort_kinks(self);
+    for (int row = 0; row < self->kinks; row++)
+        if (self->places[row] != NONE && self->slacks[row] < -SLACK_NOISE)
+            turn_over(self, row);
+    spread_sides(self);
     int column = most_gainful(self, gap);
     while (column != NONE && self->operations < operations) {
         const double way = self->prices[column] > 0.0 ? -1.0 : 1.0;
         const falling_side side = first_blocking(self, column, way);
+        /* The objective is bounded, so only rounding can promise a gain without end. */
         if (side.row == NONE)
-            break;
-        if (!go_to(self, side, column, way))
+            self->prices[column] = 0.0;
+        column = side.row == NONE ? NONE : go_to(self, side, column, way);
+        if (column == NONE)
             column = most_gainful(self, gap);
         self->operations += SEARCH_COST * (self->factor.rows + self->factor.columns);
     }

@@ -1,4 +1,4 @@
-"""The simplex method on a dense tableau, as a warm start for the same sparse matrices."""
+"""The simplex method on a dense tableau, for small sparse problems."""
 
 from dataclasses import replace
 
@@ -6,17 +6,19 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from supnorm import minimax, problems
+from supnorm import Status, linear_fit, minimax, problems
 from supnorm._linalg.curvature import Curvature
 from supnorm._linalg.explicit import scale
 from supnorm._linalg.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
+from supnorm._step.certificate import certify, zero_candidate
 from supnorm._step.choice import step_solver
 from supnorm._step.crossover import tableau
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import pivot_in_tableau, suits_tableau
+from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau, suits_tableau
 from supnorm._step.problem import StepConstraints
+from supnorm._step.scaling import natural_units
 from supnorm._step.structured import solver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
 from tests.step.test_contract import assert_solved, chebyshev_problem, control
@@ -48,6 +50,49 @@ def test_agrees_with_linprog_from_the_interior_and_from_a_vertex(loss, limits, l
         assert_solved(start, changed)
 
 
+@pytest.mark.parametrize("limits", LIMITS)
+@pytest.mark.parametrize("loss", LOSSES)
+def test_agrees_with_linprog_from_cold(loss, limits):
+    for seed in range(3):
+        assert_solved(TableauSolver(), sparse_problem(seed, loss, limits))
+
+
+@pytest.mark.parametrize("norm", ["inf", 1])
+@pytest.mark.parametrize("noise", [0.0, 1e-6, 1.0])
+def test_a_small_sparse_fit_needs_one_factorisation(norm, noise):
+    A, b = problems.sensors(10)
+    b = A @ np.cos(np.arange(100)) + noise * b
+    result, central = (linear_fit(A, b, norm=norm, lp=lp) for lp in ("auto", "structured"))
+    assert (result.status, result.lp, result.nfactor) == (Status.OPTIMAL, "active-set", 1)
+    assert result.fun == pytest.approx(central.fun, rel=2e-8, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_falling_level_closes_in_on_loose_rows(seed):
+    """In a loop of a network, two rows can share the whole weight."""
+    problem = chebyshev_problem(*problems.levelling(30, seed))
+    zero = certify(problem, zero_candidate(problem), natural_units(problem), control().accuracy)
+    solution = pivot_in_tableau(problem, Earlier(problem, replace(zero, allowed_gap=0)), control())
+    assert solution.value == pytest.approx(reference_optimum(problem), rel=2e-9)
+
+
+@pytest.mark.parametrize("loss", ["absolute", "sum"])
+@pytest.mark.parametrize("difference", [0.0, 1e-14, 1e-7])
+def test_a_nearly_singular_basis_proves_nothing(loss, difference):
+    problem = sparse_problem(0, loss, "free")
+    matrix = problem.jacobian.explicit().toarray()
+    matrix[:, 0] = matrix[:, 1] + difference * matrix[:, 0]
+    singular = replace(problem, jacobian=wrap(sp.csr_array(matrix)))
+    assert not TableauSolver().solve(singular, control()).certified
+
+
+def test_subnormal_data_are_left_to_another_solver():
+    A, b = problems.sensors(8)
+    with np.errstate(all="ignore"):
+        solution = TableauSolver().solve(chebyshev_problem(A, 1e-320 * b), control())
+    assert not solution.step.any()
+
+
 @pytest.mark.parametrize("loss", ["absolute", "sum"])
 def test_bounds_may_come_and_go(loss):
     free = sparse_problem(2, loss, "free")
@@ -64,6 +109,7 @@ def test_ties_and_repeated_rows_do_not_make_it_cycle(loss):
         rounded = sp.csr_array(np.round(problem.jacobian.explicit()[np.arange(80) // 2]))
         tied = replace(problem, values=np.sign(np.round(problem.values)), jacobian=wrap(rounded))
         assert_solved(From(moved(tied, 0.1)), tied)
+        assert_solved(TableauSolver(), tied)
 
 
 @pytest.mark.parametrize("stored", [sp.csr_array, sp.csc_array])

@@ -9,6 +9,7 @@ from supnorm._model.settings import flag, one_of
 from supnorm._step.active_set import ActiveSetSolver
 from supnorm._step.certificate import ROUNDING
 from supnorm._step.crossover.rescue import BEFORE_INTERIOR, Rescued
+from supnorm._step.crossover.tableau import TableauSolver
 from supnorm._step.crossover.warm_start import WarmStarted
 from supnorm._step.highs.solver import HighsSolver
 from supnorm._step.local.search import LocalSearch
@@ -55,7 +56,7 @@ class Automatic:
         self._structured = Rescued(StructuredSolver())
         self._active_set = ActiveSetSolver()
         self._small = Rescued(self._active_set, BEFORE_INTERIOR)
-        self._local = LocalSearch()
+        self._local, self._tableau = LocalSearch(), TableauSolver()
 
     @cached_property
     def _simplex(self) -> StepSolver:
@@ -86,6 +87,8 @@ class Automatic:
         if whole and self._active_set.accepts(problem, control):
             # In a sum, the dual method would spend a pivot on every row that changes sign.
             yield self._active_set if isinstance(problem.loss, Sum) else self._small
+        if whole and self._tableau.accepts(problem, control):
+            yield self._tableau
         if (by_rows := self._by_rows(problem)) is not None:
             yield by_rows
         elif problem.curvature is not None or not problem.jacobian.stored:

@@ -17,6 +17,6 @@ class Tableau:
         kink_costs: tuple[float, float],
     ) -> None: ...
     def solve(
-        self, sides: NDArray[np.int8], slacks: Floats, gap: float, operations: float
+        self, sides: NDArray[np.int8], slacks: Floats, far: bool, gap: float, operations: float
     ) -> tuple[Floats, Floats] | None:
         """The step and each row's multiplier, from the slack that one of its sides has had."""

@@ -41,6 +41,7 @@ cdef extern from "tableau.h" nogil:
         MOST_LEVELS
 
     int begin_tableau(tableau *)
+    void raise_level(tableau *)
     int remove_violations(tableau *, double)
     int close_gap(tableau *, double, double)
     int read_solution(tableau *, double *, double *)
@@ -108,7 +109,12 @@ cdef class Tableau:
         state.factor.arriving = state.factor.basis + width
 
     def solve(
-        self, const int8_t[::1] sides, const double[::1] slacks, double gap, double operations
+        self,
+        const int8_t[::1] sides,
+        const double[::1] slacks,
+        bint far,
+        double gap,
+        double operations,
     ):
         cdef tableau *state = &self.state
         cdef int row
@@ -120,8 +126,11 @@ cdef class Tableau:
         with nogil:
             for row in range(state.factor.rows):
                 state.sides[row], state.slacks[row] = sides[row] != 0, slacks[row]
+            solved = begin_tableau(state)
+            if solved and far:
+                raise_level(state)
             solved = (
-                begin_tableau(state)
+                solved
                 and remove_violations(state, operations)
                 and close_gap(state, gap, operations)
                 and read_solution(state, &point_view[0], &multiplier_view[0])

@@ -1,9 +1,9 @@
-"""One run of the simplex method of csrc/tableau.h, from a solution with the same matrices."""
+"""The simplex method of csrc/tableau.h, from an earlier solution or from cold."""
 
 import numpy as np
 
 from supnorm._linalg.explicit import to_sparse
-from supnorm._step.certificate import certify
+from supnorm._step.certificate import certify, zero_candidate
 from supnorm._step.crossover import cost
 from supnorm._step.crossover.attempts import can_pivot
 from supnorm._step.crossover.earlier import Earlier
@@ -17,8 +17,12 @@ MOST_ENTRIES, MOST_OPERATIONS = 250_000, 5e6
 """Beyond this size of the full matrix, or this cost of the first tableau, the structured solver's
 pivots are the quicker."""
 
-ROW_COST = 40
-"""The fixed cost of subtracting a row, in multiplications."""
+FEW_OPERATIONS, MOST_FROM_COLD = 1.2e6, 6e6
+"""Within this cost of the first tableau, and this of a pivot for each row, the structured solver is
+not missed: neither from cold, nor for the factor that it would keep."""
+
+ROW_COST, SEARCH_COST = 40, 16
+"""The fixed costs of subtracting a row, and of looking at a row or column, in multiplications."""
 
 EFFORT = 10.0
 """In interior-point iterations. A run seldom needs half of it."""
@@ -27,35 +31,66 @@ AIM = 0.5
 """The part of the allowed gap to aim for."""
 
 
+class TableauSolver:
+    """A cold start. If it fails, it returns the zero step."""
+
+    def accepts(self, problem: StepProblem, control: Control) -> bool:
+        """A nonlinear solve does better with the central steps of the structured solver."""
+        return not control.accuracy.of_decrease and has_small_tableau(problem)
+
+    def solve(self, problem: StepProblem, control: Control) -> Solution:
+        control.work.backend, control.work.library = "active-set", None
+        zero = certify(problem, zero_candidate(problem), natural_units(problem), control.accuracy)
+        return pivot_in_tableau(problem, Earlier(problem, zero), control, cold=True) or zero
+
+
+def has_small_tableau(problem: StepProblem) -> bool:
+    rows, size = _rows(problem), problem.shape[1]
+    pivot = (rows - size) * size + SEARCH_COST * (rows + size)
+    return rows * pivot <= MOST_FROM_COLD and _first_cost(problem) <= FEW_OPERATIONS
+
+
 def suits_tableau(problem: StepProblem) -> bool:
-    if not can_pivot(problem) or cost.is_dense(problem):
-        return False
-    (count, size), constraints = problem.shape, problem.constraints
-    rows = count + constraints.count + np.count_nonzero(np.isfinite(problem.box).any(axis=0))
+    """As a warm start."""
+    return _first_cost(problem) <= MOST_OPERATIONS
+
+
+def _first_cost(problem: StepProblem) -> float:
+    rows, size = _rows(problem), problem.shape[1]
     if not size < rows <= MOST_ENTRIES / size:
-        return False
+        return np.inf
     span = _mean_span(to_sparse(problem.jacobian.explicit()))
     # The spare rows are carried through the elimination, and then expressed in the basis.
-    return bool(size * (span / 2 + rows - size) * (span + ROW_COST) <= MOST_OPERATIONS)
+    return size * (span / 2 + rows - size) * (span + ROW_COST)
 
 
-def pivot_in_tableau(problem: StepProblem, earlier: Earlier, control: Control) -> Solution | None:
-    """A certified solution, if this way leads to one."""
+def pivot_in_tableau(
+    problem: StepProblem, earlier: Earlier, control: Control, cold: bool = False
+) -> Solution | None:
+    """A certified solution, if this way leads to one from a problem with the same matrices."""
     control.check()
     control.work.factorisations += 1
     # Overflow on the way to a failure is no news: the certificate judges the outcome.
     with np.errstate(all="ignore"):
         units = natural_units(problem)
-        rows, gap = TableauRows(problem, units), AIM * earlier.solution.allowed_gap
-        candidate = rows.solve(earlier, gap, EFFORT * cost.interior_iteration(problem))
-        if candidate is None:
-            return None
-        solution = certify(problem, candidate, units, control.accuracy)
-    if not solution.certified:
+        rows = TableauRows(problem, units)
+        start = rows.start_from(earlier, cold)
+        gap = 0.0 if cold else AIM * earlier.solution.allowed_gap
+        candidate = rows.solve(start, gap, EFFORT * cost.interior_iteration(problem))
+        solution = certify(problem, candidate, units, control.accuracy) if candidate else None
+    if solution is None or not solution.certified:
         return None
     control.work.iterations += 1
     control.show(solution)
     return solution
+
+
+def _rows(problem: StepProblem) -> int:
+    """Zero, unless it is a linear program with a sparse matrix."""
+    if not can_pivot(problem) or cost.is_dense(problem):
+        return 0
+    bounded = int(np.count_nonzero(np.isfinite(problem.box).any(axis=0)))
+    return problem.shape[0] + problem.constraints.count + bounded
 
 
 def _mean_span(matrix: Sparse) -> float:

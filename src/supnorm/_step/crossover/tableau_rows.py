@@ -1,7 +1,10 @@
 """A linear step problem in the form of csrc/tableau.h, and back."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
 
 from supnorm._linalg.explicit import stack_rows, to_sparse
 from supnorm._step.crossover._tableau import Tableau
@@ -13,6 +16,19 @@ from supnorm._step.protocol import Candidate
 from supnorm._step.scaling import Units
 from supnorm._types import Floats
 
+LONGEST = 1e4
+"""A step of more natural units may come from a nearly singular basis. Its rounding would widen the
+gap that the certificate allows."""
+
+
+class Start(NamedTuple):
+    """For each row the side that it stands for, and the slack of that side."""
+
+    sides: NDArray[np.int8]
+    slacks: Floats
+    far: bool
+    """Whether the optimum may be far from there."""
+
 
 class TableauRows:
     """The rows of a `SideList` that have a limit, without the columns of the levels."""
@@ -21,7 +37,9 @@ class TableauRows:
         (count, size), matrix = problem.shape, problem.jacobian.explicit()
         self._problem, self._units = problem, units
         sides = self._sides = SideList(problem, units)
-        rows = self._rows = np.flatnonzero(np.isfinite(sides.limits).any(axis=1))
+        limited = np.isfinite(sides.limits).any(axis=1)
+        limited[:count] = True  # Even where the scaling has overflowed.
+        rows = self._rows = np.flatnonzero(limited)
         if rows.size > count:
             identity = sp.eye_array(size + 2, size, format="csr")
             matrix = stack_rows([matrix, problem.constraints.matrix, identity])[rows]
@@ -33,15 +51,22 @@ class TableauRows:
             self._levels[-1] = VIOLATION_LEVEL
             self._scales[-1] = 1 / units.of_violation(problem.constraints.elastic)
 
-    def solve(self, earlier: Earlier, gap: float, operations: float) -> Candidate | None:
-        slacks, sides = self._slacks(earlier), self._sides
+    def start_from(self, earlier: Earlier, cold: bool) -> Start:
+        slacks = self._slacks(earlier)
         if isinstance(self._problem.loss, Sum):
             # A kink stands for the side on which it lies.
-            kinks = slacks[sides.objective]
+            kinks = slacks[self._sides.objective]
             kinks[np.arange(len(kinks)), kinks.argmin(axis=1)] = np.inf
-        nearer = slacks.argmin(axis=1).astype(np.int8)
-        found = self._kernel().solve(nearer, slacks.min(axis=1), gap / sides.unit, operations)
-        if found is None:
+        start = Start(slacks.argmin(axis=1).astype(np.int8), slacks.min(axis=1), far=cold)
+        if cold:
+            # To interpolate the first basis saves many pivots, and all of them in an exact fit.
+            start.slacks[self._sides.objective] = 0.0
+        return start
+
+    def solve(self, start: Start, gap: float, operations: float) -> Candidate | None:
+        sides = self._sides
+        found = self._kernel().solve(*start, gap / sides.unit, operations)
+        if found is None or not np.abs(found[0]).max() < LONGEST:
             return None
         move, multipliers = np.append(found[0], (0.0, 0.0)), np.zeros(sides.count)
         multipliers[self._rows] = found[1]

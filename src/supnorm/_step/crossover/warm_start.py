@@ -7,7 +7,7 @@ import numpy as np
 from supnorm._step.crossover.attempts import Attempts, can_pivot
 from supnorm._step.crossover.cost import is_dense
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import pivot_in_tableau, suits_tableau
+from supnorm._step.crossover.tableau import has_small_tableau, pivot_in_tableau
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution, StepSolver
@@ -60,7 +60,7 @@ class WarmStarted:
             promising = self._is_promising(problem, earlier)
         else:
             # A larger problem gets its tableau from the structured solver, after the kept factor.
-            small = problem.shape[1] <= FEW_HELD and suits_tableau(problem)
+            small = has_small_tableau(problem)
             if small and (solution := pivot_in_tableau(problem, earlier, control)):
                 return solution
             promising = _holds_few(problem, earlier.solution)
