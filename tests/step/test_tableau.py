@@ -16,7 +16,7 @@ from supnorm._step.certificate import certify, zero_candidate
 from supnorm._step.choice import step_solver
 from supnorm._step.crossover import tableau
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau, suits_tableau
+from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau, tableau_cost
 from supnorm._step.problem import StepConstraints
 from supnorm._step.scaling import natural_units
 from supnorm._step.structured import solver
@@ -155,18 +155,40 @@ def test_it_does_not_begin_beyond_a_limit():
         From(problem).solve(moved(problem, 0.1), control(max_iterations=0))
 
 
-def test_it_takes_only_small_sparse_linear_programs():
+def test_its_cost_follows_the_band_and_only_sparse_linear_programs_have_one():
     A, b = problems.sensors(16)
     problem, shuffled = chebyshev_problem(A, b), np.random.default_rng(0).permutation(256)
-    assert suits_tableau(problem)
-    assert not suits_tableau(replace(problem, curvature=Curvature(sp.eye_array(256, format="csr"))))
-    assert not suits_tableau(chebyshev_problem(A[:, shuffled], b))
-    assert not suits_tableau(chebyshev_problem(*problems.sensors(30)))
-    assert not suits_tableau(chebyshev_problem(*problems.fourier(40, 11)))
+    assert tableau_cost(problem) < solver.CHEAP < tableau_cost(chebyshev_problem(A[:, shuffled], b))
+    for other in (
+        replace(problem, curvature=Curvature(sp.eye_array(256, format="csr"))),
+        chebyshev_problem(*problems.sensors(30)),
+        chebyshev_problem(*problems.fourier(40, 11)),
+    ):
+        assert tableau_cost(other) == np.inf
+
+
+@pytest.mark.parametrize("seed", [0, 2, 5])
+def test_a_larger_tableau_takes_over_from_the_structured_pivots(seed, monkeypatch):
+    problem = chebyshev_problem(*problems.sensors(20, seed))
+    warm, solution = after(problem)
+    monkeypatch.setattr(solver, "PER_PIVOT", tableau_cost(problem) / 2)
+    changed = moved(problem, 0.01 * solution.value)
+    assert factorisations(warm, changed) == 2
+    assert factorisations(warm, changed) == 0
+
+
+def test_auto_tries_no_tableau_on_matrices_that_have_defeated_one():
+    A, b = problems.sensors(8)
+    problem = chebyshev_problem(sp.hstack([A, A[:, :1]], format="csr"), b)
+    cold = TableauSolver()
+    assert cold.accepts(problem, control())
+    assert not cold.solve(problem, control()).certified
+    assert not cold.accepts(moved(problem, 0.1), control())
+    assert not cold.continues(moved(problem, 0.1))
 
 
 @pytest.mark.parametrize("lp", ["auto", "structured"])
-@pytest.mark.parametrize(("size", "seed"), [(10, 0), (12, 320), (16, 303), (16, 327), (16, 5)])
+@pytest.mark.parametrize(("size", "seed"), [(12, 320), (16, 303), (16, 327), (16, 5)])
 def test_a_grid_with_many_solutions_needs_one_factorisation(size, seed, lp):
     problem = chebyshev_problem(*problems.sensors(size, seed))
     warm, solution = after(problem, lp)

@@ -80,10 +80,13 @@ class Automatic:
 
     def is_dear(self, problem: StepProblem) -> bool:
         """Whether a warm start on all rows could save time."""
-        return not self._active_set.was_quick and self._by_rows(problem) is None
+        quick = self._active_set.was_quick or self._tableau.continues(problem)
+        return not quick and self._by_rows(problem) is None
 
     def _in_order(self, problem: StepProblem, control: Control) -> Iterator[StepSolver]:
         whole = problem.jacobian.stored and not self._working_set
+        if self._tableau.continues(problem):
+            yield self._tableau
         if whole and self._active_set.accepts(problem, control):
             # In a sum, the dual method would spend a pivot on every row that changes sign.
             yield self._active_set if isinstance(problem.loss, Sum) else self._small

@@ -13,9 +13,8 @@ from supnorm._step.protocol import Control, Solution
 from supnorm._step.scaling import natural_units
 from supnorm._types import Sparse
 
-MOST_ENTRIES, MOST_OPERATIONS = 250_000, 5e6
-"""Beyond this size of the full matrix, or this cost of the first tableau, the structured solver's
-pivots are the quicker."""
+MOST_ENTRIES = 500_000
+"""The matrix is stored in full."""
 
 FEW_OPERATIONS, MOST_FROM_COLD = 1.2e6, 6e6
 """Within this cost of the first tableau, and this of a pivot for each row, the structured solver is
@@ -32,30 +31,39 @@ AIM = 0.5
 
 
 class TableauSolver:
-    """A cold start. If it fails, it returns the zero step."""
+    """After a failure it returns the zero step, and stays away from those matrices."""
+
+    def __init__(self) -> None:
+        self._last: Earlier | None = None
+
+    def continues(self, problem: StepProblem) -> bool:
+        """Whether it has solved a problem with these matrices."""
+        return (last := self._with_matrices_of(problem)) is not None and last.solution.certified
 
     def accepts(self, problem: StepProblem, control: Control) -> bool:
-        """A nonlinear solve does better with the central steps of the structured solver."""
-        return not control.accuracy.of_decrease and has_small_tableau(problem)
+        """From cold. A nonlinear solve does better with the structured solver's central steps."""
+        if control.accuracy.of_decrease or self._with_matrices_of(problem):
+            return False
+        rows, size = _rows(problem), problem.shape[1]
+        pivot = (rows - size) * size + SEARCH_COST * (rows + size)
+        return rows * pivot <= MOST_FROM_COLD and tableau_cost(problem) <= FEW_OPERATIONS
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         control.work.backend, control.work.library = "active-set", None
-        zero = certify(problem, zero_candidate(problem), natural_units(problem), control.accuracy)
-        return pivot_in_tableau(problem, Earlier(problem, zero), control, cold=True) or zero
+        if self._last and self.continues(problem):
+            solution = pivot_in_tableau(problem, self._last, control) or _zero(problem, control)
+        else:
+            zero = Earlier(problem, _zero(problem, control))
+            solution = pivot_in_tableau(problem, zero, control, cold=True) or zero.solution
+        self._last = Earlier(problem, solution)
+        return solution
+
+    def _with_matrices_of(self, problem: StepProblem) -> Earlier | None:
+        return self._last if self._last and problem.has_matrices_of(self._last.problem) else None
 
 
-def has_small_tableau(problem: StepProblem) -> bool:
-    rows, size = _rows(problem), problem.shape[1]
-    pivot = (rows - size) * size + SEARCH_COST * (rows + size)
-    return rows * pivot <= MOST_FROM_COLD and _first_cost(problem) <= FEW_OPERATIONS
-
-
-def suits_tableau(problem: StepProblem) -> bool:
-    """As a warm start."""
-    return _first_cost(problem) <= MOST_OPERATIONS
-
-
-def _first_cost(problem: StepProblem) -> float:
+def tableau_cost(problem: StepProblem) -> float:
+    """The multiplications for the first tableau; infinite where there can be none."""
     rows, size = _rows(problem), problem.shape[1]
     if not size < rows <= MOST_ENTRIES / size:
         return np.inf
@@ -83,6 +91,10 @@ def pivot_in_tableau(
     control.work.iterations += 1
     control.show(solution)
     return solution
+
+
+def _zero(problem: StepProblem, control: Control) -> Solution:
+    return certify(problem, zero_candidate(problem), natural_units(problem), control.accuracy)
 
 
 def _rows(problem: StepProblem) -> int:

@@ -7,7 +7,6 @@ import numpy as np
 from supnorm._step.crossover.attempts import Attempts, can_pivot
 from supnorm._step.crossover.cost import is_dense
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import has_small_tableau, pivot_in_tableau
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution, StepSolver
@@ -46,30 +45,19 @@ class WarmStarted:
         if earlier and not earlier.is_continued_by(problem):
             earlier = None
         solution = None
-        if earlier and self._is_dear(problem):
-            solution = self._by_pivots(problem, earlier, control)
+        if earlier and self._is_dear(problem) and self._is_promising(problem, earlier):
+            solution = self._attempts.take_turn(
+                problem, earlier, control, _effort(problem, earlier)
+            )
         solution = solution or self._inner.solve(problem, control)
         self._multipliers_before = earlier.solution.multipliers if earlier else None
         self._earlier = Earlier(problem, solution)
         return solution
 
-    def _by_pivots(
-        self, problem: StepProblem, earlier: Earlier, control: Control
-    ) -> Solution | None:
-        if not problem.has_matrices_of(earlier.problem) or is_dense(problem):
-            promising = self._is_promising(problem, earlier)
-        else:
-            # A larger problem gets its tableau from the structured solver, after the kept factor.
-            small = has_small_tableau(problem)
-            if small and (solution := pivot_in_tableau(problem, earlier, control)):
-                return solution
-            promising = _holds_few(problem, earlier.solution)
-        if not promising:
-            return None
-        return self._attempts.take_turn(problem, earlier, control, _effort(problem, earlier))
-
     def _is_promising(self, problem: StepProblem, earlier: Earlier) -> bool:
         before, loss = self._multipliers_before, problem.loss
+        if problem.has_matrices_of(earlier.problem) and not is_dense(problem):
+            return _holds_few(problem, earlier.solution)
         if earlier.shares_origin_with(problem):
             return True
         if before is None:

@@ -28,6 +28,9 @@ CONTRACTION = 0.1
 NEGLIGIBLE = 1e-3
 """The part of the allowed gap that is not worth another solve."""
 
+HOPELESS = 10.0
+"""A gap of so many times what the error can explain comes from other rows."""
+
 
 class KeptFactor:
     """`equations` must not be factorised again while this is in use."""
@@ -50,24 +53,29 @@ class KeptFactor:
         return solution
 
     def _move(self, problem: StepProblem) -> Floats | None:
-        (before, old), jacobian = self.earlier, problem.jacobian
+        (before, old), loss, jacobian = self.earlier, problem.loss, problem.jacobian
         move, change = np.zeros(old.step.size), problem.values - before.values
         if not change.any():
             return move
-        deciding, weights = old.deciding_rows(problem.loss), np.zeros(change.size)
+        deciding, weights = old.deciding_rows(loss), np.zeros(change.size)
         weights[deciding] = self._equations.weights[deciding]
-        if isinstance(problem.loss, Maximum) and old.multipliers.any():
+        targets = old.rows
+        if isinstance(loss, Maximum) and old.multipliers.any():
             # Far from a vertex, there are rows just below the level, and some would rise above it.
             if move.size < WORTH_TRYING or deciding.size < NEAR_VERTEX * move.size:
                 return None
-            change -= np.sign(old.multipliers) * (old.multipliers @ change)
-        negligible = NEGLIGIBLE * old.allowed_gap / problem.loss.sensitivity(old.rows)
-        error, size = change, np.inf
+            rise = np.sign(old.multipliers) * (old.multipliers @ change)
+            targets, change = targets + rise, change - rise
+        error, doubt = change, np.inf
         with single_threaded(), np.errstate(all="ignore"):
             for _ in range(MOST_SOLVES):
-                size, previous = np.abs(error[deciding]).max(initial=0.0), size
-                if not negligible < size < CONTRACTION * previous:
-                    break
                 move -= self._equations.solve(jacobian.multiply_transposed(weights * error))
                 error = change + jacobian.multiply(move)
+                rows, previous = targets + error, doubt
+                gap = loss.value(rows) - old.multipliers @ rows
+                doubt = loss.sensitivity(rows) * np.abs(error[deciding]).max(initial=0.0)
+                if gap > old.allowed_gap + HOPELESS * doubt:
+                    return None
+                if not NEGLIGIBLE * old.allowed_gap < doubt < CONTRACTION * previous:
+                    break
         return move

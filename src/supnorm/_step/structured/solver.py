@@ -7,7 +7,7 @@ import numpy as np
 from supnorm._linalg.matrix import NormalEquations
 from supnorm._step.certificate import certify
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import pivot_in_tableau, suits_tableau
+from supnorm._step.crossover.tableau import pivot_in_tableau, tableau_cost
 from supnorm._step.losses import Huber, Squares
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
@@ -16,6 +16,10 @@ from supnorm._step.structured.held import most_pivots
 from supnorm._step.structured.kept_factor import KeptFactor
 from supnorm._step.structured.path import Path
 from supnorm._step.structured.restart import Trail
+
+CHEAP, AFFORDABLE, PER_PIVOT = 2.5e6, 2.5e7, 1e5
+"""A cheap tableau comes before the pivots of `homotopy`. An affordable one comes after them, once
+they have cost as much as it will."""
 
 
 class StructuredSolver:
@@ -31,13 +35,23 @@ class StructuredSolver:
             return solution
         control.work.backend = "structured"
         control.check()
-        if self._factor and (solution := self._from_last_solution(self._factor, problem, control)):
+        trail, earlier, cost = self._trail, None, np.inf
+        if self._factor and problem.has_matrices_of(self._factor.earlier.problem):
+            if solution := self._factor.solve(problem, control):
+                return solution
+            earlier, cost = self._factor.earlier, tableau_cost(problem)
+        if earlier and cost <= CHEAP and (solution := pivot_in_tableau(problem, earlier, control)):
             return solution
-        trail, path = self._trail, self._new_path(problem, control)
+
+        path, in_reserve = self._new_path(problem, control), CHEAP < cost <= AFFORDABLE
         if trail and trail.has_matrices_of(path.stack) and (most := most_pivots(trail.end)):
+            most = min(most, int(cost / PER_PIVOT)) if in_reserve else most
             pivoted = path.best_of(path.by_pivots(trail.end, most))
             if pivoted.certified:
                 return self._keeping(path, pivoted, trail)
+        if earlier and in_reserve and (solution := pivot_in_tableau(problem, earlier, control)):
+            return self._keeping(path, solution, trail)
+
         warm = None
         if trail and (point := trail.restart(path.stack, path.units)):
             warm = path.best_of(path.follow(point))
@@ -45,16 +59,6 @@ class StructuredSolver:
                 return self._keeping(path, warm, path.trail)
             path = self._new_path(problem, control)
         return self._keeping(path, path.best_of(path.from_cold()).better(warm), path.trail)
-
-    def _from_last_solution(
-        self, factor: KeptFactor, problem: StepProblem, control: Control
-    ) -> Solution | None:
-        if not problem.has_matrices_of(factor.earlier.problem):
-            return None
-        solution = factor.solve(problem, control)
-        if solution is None and suits_tableau(problem):
-            return pivot_in_tableau(problem, factor.earlier, control)
-        return solution
 
     def _as_squares(self, problem: StepProblem, control: Control) -> Solution | None:
         """Far inside Huber's threshold, a multiplier is the difference of two much larger duals."""
