@@ -20,7 +20,6 @@
 
 #define MOST_LEVELS 2
 #define SLACK_NOISE 1e-13
-#define PRICE_NOISE 1e-13
 
 typedef struct {
     sparse_pattern matrix;
@@ -34,7 +33,8 @@ typedef struct {
     double *slacks, *weights;
     int *places; /* the line of the factor that holds it, or NONE in the basis */
     /* For each column: */
-    double *level_lines[MOST_LEVELS], *prices, *shifted_prices, *work;
+    double *level_lines[MOST_LEVELS], *prices, *work;
+    int8_t *exchanged; /* in the first phase */
     span_factor factor;
     double operations; /* the multiplications of the pivots so far */
 } tableau;
@@ -44,13 +44,16 @@ typedef struct {
 /* Chooses a basis among the rows with the least slacks, and pins them at those. */
 int begin_tableau(tableau *self);
 /* Optional. Raises the level of a maximum to its highest row, which makes the basis loose. Far from
- * the optimum, the primal method then needs fewer pivots than the dual one would. */
+ * the optimum, that saves pivots. */
 void raise_level(tableau *self);
-/* The dual method, on prices that are shifted to suit the basis. */
+/* The first phase ignores the objective, and takes the largest pivots. That could cycle, but the
+ * dual method wanders far longer among the tiny multipliers of a grid. */
 int remove_violations(tableau *self, double operations);
-/* The primal method, until the true prices leave no more than this gap. */
+/* The primal method, until the prices leave no more than this gap. */
 int close_gap(tableau *self, double gap, double operations);
 /* The point and each row's multiplier. A new factor rids them of the pivots' rounding. */
 int read_solution(tableau *self, double *point, double *multipliers);
+/* After that, the point that the same basis gives under other limits. */
+void solve_again(tableau *self, const double *limits, double *point);
 
 #endif

@@ -99,6 +99,16 @@ void express_in_basis(const span_factor *self, double *line)
         }
 }
 
+void replace_right_sides(const span_factor *self, double *right_sides)
+{
+    for (int column = 0; column < self->columns; column++) {
+        const int row = self->basis[column], start = self->starts[row];
+        double *line = line_of(self, row);
+        right_sides[column] -= dot(line + start, right_sides + start, column - start);
+        line[self->columns] = right_sides[column];
+    }
+}
+
 void solve_basis(const span_factor *self, double *point)
 {
     for (int column = self->columns - 1; column >= 0; column--) {

@@ -36,6 +36,8 @@ static inline double *line_of(const span_factor *self, int row)
 int eliminate_columns(span_factor *self, const double *weights);
 /* Turns a row's eliminations into its coefficients in the rows of the basis. */
 void express_in_basis(const span_factor *self, double *line);
+/* Gives the basis new right sides, one for each column. The array is overwritten. */
+void replace_right_sides(const span_factor *self, double *right_sides);
 /* The point where the rows of the basis, with their right sides added, are zero. */
 void solve_basis(const span_factor *self, double *point);
 /* Eliminates a dense row that took no part in the factorisation. */

@@ -56,7 +56,6 @@ static void substitute_everywhere(tableau *self, int column)
     for (int level = 0; level < self->levels; level++)
         substitute(self, column, self->level_lines[level]);
     substitute(self, column, self->prices);
-    substitute(self, column, self->shifted_prices);
 }
 
 void cross_over(tableau *self, int column)

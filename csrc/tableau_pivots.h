@@ -1,4 +1,4 @@
-/* The changes of a tableau that the dual and the primal method share. */
+/* The changes of a tableau that its two phases share. */
 #ifndef SUPNORM_TABLEAU_PIVOTS_H
 #define SUPNORM_TABLEAU_PIVOTS_H
 

@@ -4,6 +4,7 @@
 
 /* A price of the wrong sign voids the proof if no side is in reach, so it is charged this far. */
 #define UNLIMITED 1e4
+#define PRICE_NOISE 1e-13
 #define FIRM_PIVOT 1e-3
 #define SPREAD (10 * SLACK_NOISE)
 #define GOLDEN_RATIO 1.618033988749895

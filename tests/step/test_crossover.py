@@ -134,12 +134,12 @@ def test_a_limit_halts_it_between_pivots(monkeypatch):
 @pytest.mark.parametrize(
     "system", [problems.sensors(10), problems.fourier(300, 41), problems.tall(300, 15)]
 )
-def test_a_small_change_costs_one_factorisation(lp, system):
+def test_a_small_change_costs_at_most_one_factorisation(lp, system):
     problem, solver, second = chebyshev_problem(*system), step_solver(lp), control()
     level = solver.solve(problem, control()).value
     changed = moved(problem, 1e-3 * level)
     assert solver.solve(changed, second).value == pytest.approx(reference_optimum(changed), 2e-9)
-    assert (second.work.factorisations, second.work.iterations) == (1, 1)
+    assert second.work.factorisations <= second.work.iterations == 1
 
 
 @pytest.mark.parametrize("shape", [(200, 11), (600, 15), (150, 31)])

@@ -177,6 +177,21 @@ def test_a_larger_tableau_takes_over_from_the_structured_pivots(seed, monkeypatc
     assert factorisations(warm, changed) == 0
 
 
+@pytest.mark.parametrize("make", [chebyshev_problem, sum_problem])
+def test_a_basis_that_stays_optimal_needs_no_factorisation(make):
+    problem = make(*problems.sensors(10))
+    assert factorisations(after(problem, "auto")[0], moved(problem, 1e-7)) == 0
+
+
+@pytest.mark.parametrize("limits", LIMITS)
+@pytest.mark.parametrize("loss", LOSSES)
+def test_it_follows_any_sequence_of_changes(loss, limits):
+    problem, warm = sparse_problem(2, loss, limits), TableauSolver()
+    for changed in (problem, *changes_of(problem)):
+        assert_solved(warm, changed)
+        assert warm.continues(problem)
+
+
 def test_auto_tries_no_tableau_on_matrices_that_have_defeated_one():
     A, b = problems.sensors(8)
     problem = chebyshev_problem(sp.hstack([A, A[:, :1]], format="csr"), b)

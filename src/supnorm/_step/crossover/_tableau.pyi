@@ -20,3 +20,6 @@ class Tableau:
         self, sides: NDArray[np.int8], slacks: Floats, far: bool, gap: float, operations: float
     ) -> tuple[Floats, Floats] | None:
         """The step and each row's multiplier, from the slack that one of its sides has had."""
+
+    def solve_again(self, limits: Floats) -> Floats:
+        """The step that the final basis gives under other limits."""

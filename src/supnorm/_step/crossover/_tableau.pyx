@@ -33,8 +33,8 @@ cdef extern from "tableau.h" nogil:
         int *places
         double *level_lines[2]
         double *prices
-        double *shifted_prices
         double *work
+        int8_t *exchanged
         span_factor factor
 
     enum:
@@ -45,11 +45,13 @@ cdef extern from "tableau.h" nogil:
     int remove_violations(tableau *, double)
     int close_gap(tableau *, double, double)
     int read_solution(tableau *, double *, double *)
+    void solve_again(tableau *, const double *, double *)
 
 
 cdef class Tableau:
     cdef tableau state
     cdef list kept
+    cdef bint solved
 
     def __cinit__(
         self,
@@ -89,17 +91,17 @@ cdef class Tableau:
 
     cdef int allocate(self, size_t rows, size_t width) except -1:
         cdef tableau *state = &self.state
-        state.slacks = <double *>malloc((2 * rows + (rows + 5) * width) * sizeof(double))
+        state.slacks = <double *>malloc((2 * rows + (rows + 4) * width) * sizeof(double))
         state.places = <int *>malloc((5 * rows + 2 * width) * sizeof(int))
-        state.sides = <int8_t *>malloc(rows)
+        state.sides = <int8_t *>malloc(rows + width)
         if not state.slacks or not state.places or not state.sides:
             raise MemoryError
+        state.exchanged = state.sides + rows
         state.weights = state.slacks + rows
         state.level_lines[0] = state.weights + rows
         state.level_lines[1] = state.level_lines[0] + width
         state.prices = state.level_lines[1] + width
-        state.shifted_prices = state.prices + width
-        state.work = state.shifted_prices + width
+        state.work = state.prices + width
         state.factor.entries = state.work + width
         state.factor.starts = state.places + rows
         state.factor.stops = state.factor.starts + rows
@@ -118,7 +120,6 @@ cdef class Tableau:
     ):
         cdef tableau *state = &self.state
         cdef int row
-        cdef bint solved
         if not sides.shape[0] == slacks.shape[0] == state.factor.rows:
             raise ValueError("the start does not fit the rows")
         point, multipliers = np.empty(state.factor.columns), np.empty(state.factor.rows)
@@ -126,13 +127,23 @@ cdef class Tableau:
         with nogil:
             for row in range(state.factor.rows):
                 state.sides[row], state.slacks[row] = sides[row] != 0, slacks[row]
-            solved = begin_tableau(state)
-            if solved and far:
+            self.solved = begin_tableau(state)
+            if self.solved and far:
                 raise_level(state)
-            solved = (
-                solved
+            self.solved = (
+                self.solved
                 and remove_violations(state, operations)
                 and close_gap(state, gap, operations)
                 and read_solution(state, &point_view[0], &multiplier_view[0])
             )
-        return (point[: state.factor.tail], multipliers) if solved else None
+        return (point[: state.factor.tail], multipliers) if self.solved else None
+
+    def solve_again(self, const double[:, ::1] limits):
+        cdef tableau *state = &self.state
+        if not (self.solved and limits.shape[0] == state.factor.rows and limits.shape[1] == 2):
+            raise ValueError("expected a solved tableau, and two limits for each row")
+        point = np.empty(state.factor.columns)
+        cdef double[::1] point_view = point
+        with nogil:
+            solve_again(state, &limits[0, 0], &point_view[0])
+        return point[: state.factor.tail]

@@ -33,38 +33,54 @@ AIM = 0.5
 class TableauSolver:
     """After a failure it returns the zero step, and stays away from those matrices."""
 
+    _rows: TableauRows
+
     def __init__(self) -> None:
         self._last: Earlier | None = None
+        self._defeat: StepProblem | None = None
 
     def continues(self, problem: StepProblem) -> bool:
         """Whether it has solved a problem with these matrices."""
-        return (last := self._with_matrices_of(problem)) is not None and last.solution.certified
+        return self._last is not None and problem.has_matrices_of(self._last.problem)
 
     def accepts(self, problem: StepProblem, control: Control) -> bool:
         """From cold. A nonlinear solve does better with the structured solver's central steps."""
-        if control.accuracy.of_decrease or self._with_matrices_of(problem):
+        if control.accuracy.of_decrease or problem.has_matrices_of(self._defeat):
             return False
-        rows, size = _rows(problem), problem.shape[1]
+        rows, size = _count_rows(problem), problem.shape[1]
         pivot = (rows - size) * size + SEARCH_COST * (rows + size)
         return rows * pivot <= MOST_FROM_COLD and tableau_cost(problem) <= FEW_OPERATIONS
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         control.work.backend, control.work.library = "active-set", None
-        if self._last and self.continues(problem):
-            solution = pivot_in_tableau(problem, self._last, control) or _zero(problem, control)
-        else:
-            zero = Earlier(problem, _zero(problem, control))
-            solution = pivot_in_tableau(problem, zero, control, cold=True) or zero.solution
+        control.check()
+        last, self._last = self._last if self.continues(problem) else None, None
+        with np.errstate(all="ignore"):
+            solution = self._with_same_basis(problem, last.solution, control) if last else None
+            if solution is None:
+                self._rows = TableauRows(problem)
+                earlier = last or Earlier(problem, _zero(self._rows, control))
+                solution = _pivot(self._rows, earlier, control, cold=last is None)
+            if solution is None:
+                self._defeat = problem
+                return _zero(self._rows, control)
         self._last = Earlier(problem, solution)
         return solution
 
-    def _with_matrices_of(self, problem: StepProblem) -> Earlier | None:
-        return self._last if self._last and problem.has_matrices_of(self._last.problem) else None
+    def _with_same_basis(
+        self, problem: StepProblem, last: Solution, control: Control
+    ) -> Solution | None:
+        if (step := self._rows.step_of_same_basis(problem)) is None:
+            return None
+        candidate = last.candidate._replace(step=step)
+        return _if_proved(
+            certify(problem, candidate, natural_units(problem), control.accuracy), control
+        )
 
 
 def tableau_cost(problem: StepProblem) -> float:
     """The multiplications for the first tableau; infinite where there can be none."""
-    rows, size = _rows(problem), problem.shape[1]
+    rows, size = _count_rows(problem), problem.shape[1]
     if not size < rows <= MOST_ENTRIES / size:
         return np.inf
     span = _mean_span(to_sparse(problem.jacobian.explicit()))
@@ -72,32 +88,36 @@ def tableau_cost(problem: StepProblem) -> float:
     return size * (span / 2 + rows - size) * (span + ROW_COST)
 
 
-def pivot_in_tableau(
-    problem: StepProblem, earlier: Earlier, control: Control, cold: bool = False
-) -> Solution | None:
+def pivot_in_tableau(problem: StepProblem, earlier: Earlier, control: Control) -> Solution | None:
     """A certified solution, if this way leads to one from a problem with the same matrices."""
     control.check()
-    control.work.factorisations += 1
     # Overflow on the way to a failure is no news: the certificate judges the outcome.
     with np.errstate(all="ignore"):
-        units = natural_units(problem)
-        rows = TableauRows(problem, units)
-        start = rows.start_from(earlier, cold)
-        gap = 0.0 if cold else AIM * earlier.solution.allowed_gap
-        candidate = rows.solve(start, gap, EFFORT * cost.interior_iteration(problem))
-        solution = certify(problem, candidate, units, control.accuracy) if candidate else None
-    if solution is None or not solution.certified:
+        return _pivot(TableauRows(problem), earlier, control, cold=False)
+
+
+def _pivot(rows: TableauRows, earlier: Earlier, control: Control, cold: bool) -> Solution | None:
+    control.work.factorisations += 1
+    gap = 0.0 if cold else AIM * earlier.solution.allowed_gap
+    operations = EFFORT * cost.interior_iteration(rows.problem)
+    if (candidate := rows.solve(rows.start_from(earlier, cold), gap, operations)) is None:
+        return None
+    return _if_proved(certify(rows.problem, candidate, rows.units, control.accuracy), control)
+
+
+def _if_proved(solution: Solution, control: Control) -> Solution | None:
+    if not solution.certified:
         return None
     control.work.iterations += 1
     control.show(solution)
     return solution
 
 
-def _zero(problem: StepProblem, control: Control) -> Solution:
-    return certify(problem, zero_candidate(problem), natural_units(problem), control.accuracy)
+def _zero(rows: TableauRows, control: Control) -> Solution:
+    return certify(rows.problem, zero_candidate(rows.problem), rows.units, control.accuracy)
 
 
-def _rows(problem: StepProblem) -> int:
+def _count_rows(problem: StepProblem) -> int:
     """Zero, unless it is a linear program with a sparse matrix."""
     if not can_pivot(problem) or cost.is_dense(problem):
         return 0

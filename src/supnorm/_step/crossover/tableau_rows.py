@@ -13,7 +13,7 @@ from supnorm._step.crossover.sides import VIOLATION_LEVEL, SideList
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate
-from supnorm._step.scaling import Units
+from supnorm._step.scaling import natural_units
 from supnorm._types import Floats
 
 LONGEST = 1e4
@@ -33,9 +33,10 @@ class Start(NamedTuple):
 class TableauRows:
     """The rows of a `SideList` that have a limit, without the columns of the levels."""
 
-    def __init__(self, problem: StepProblem, units: Units) -> None:
+    def __init__(self, problem: StepProblem) -> None:
+        units = natural_units(problem)
         (count, size), matrix = problem.shape, problem.jacobian.explicit()
-        self._problem, self._units = problem, units
+        self.problem, self.units = problem, units
         sides = self._sides = SideList(problem, units)
         limited = np.isfinite(sides.limits).any(axis=1)
         limited[:count] = True  # Even where the scaling has overflowed.
@@ -50,10 +51,11 @@ class TableauRows:
             # The last row is empty, so its slack is the violation itself.
             self._levels[-1] = VIOLATION_LEVEL
             self._scales[-1] = 1 / units.of_violation(problem.constraints.elastic)
+        self._kernel = self._new_kernel()
 
     def start_from(self, earlier: Earlier, cold: bool) -> Start:
         slacks = self._slacks(earlier)
-        if isinstance(self._problem.loss, Sum):
+        if isinstance(self.problem.loss, Sum):
             # A kink stands for the side on which it lies.
             kinks = slacks[self._sides.objective]
             kinks[np.arange(len(kinks)), kinks.argmin(axis=1)] = np.inf
@@ -65,20 +67,25 @@ class TableauRows:
 
     def solve(self, start: Start, gap: float, operations: float) -> Candidate | None:
         sides = self._sides
-        found = self._kernel().solve(*start, gap / sides.unit, operations)
+        found = self._kernel.solve(*start, gap / sides.unit, operations)
         if found is None or not np.abs(found[0]).max() < LONGEST:
             return None
         move, multipliers = np.append(found[0], (0.0, 0.0)), np.zeros(sides.count)
         multipliers[self._rows] = found[1]
         return sides.candidate(np.zeros(found[0].size), move, multipliers)
 
-    def _kernel(self) -> Tableau:
-        matrix, loss = self._matrix, self._problem.loss
-        entries = matrix.data * self._units.variables[matrix.indices]
+    def step_of_same_basis(self, problem: StepProblem) -> Floats | None:
+        """After `solve`, for another problem with the same matrices."""
+        point = self._kernel.solve_again(SideList(problem, self.units).limits[self._rows])
+        return point * self.units.variables if np.abs(point).max() < LONGEST else None
+
+    def _new_kernel(self) -> Tableau:
+        matrix, loss = self._matrix, self.problem.loss
+        entries = matrix.data * self.units.variables[matrix.indices]
         entries *= np.repeat(self._scales, np.diff(matrix.indptr))
         costs = [self._sides.violation_cost] if self._elastic else []
         if isinstance(loss, Sum):
-            levels, kinks = np.sign(self._levels), self._problem.shape[0]
+            levels, kinks = np.sign(self._levels), self.problem.shape[0]
             slopes = loss.below, loss.above
             return Tableau(matrix, entries, levels, self._limits, costs, kinks, slopes)
         return Tableau(matrix, entries, self._levels, self._limits, [1.0, *costs], 0, (0.0, 0.0))
@@ -91,7 +98,7 @@ class TableauRows:
         activity = self._matrix @ solution.step
         room = np.column_stack([lifts - activity, lifts + activity]) * self._scales[:, None]
         limits, others = (
-            SideList(before, self._units).limits[self._rows],
+            SideList(before, self.units).limits[self._rows],
             slice(before.shape[0], None),
         )
         limits[others] = np.minimum(limits[others], self._limits[others])

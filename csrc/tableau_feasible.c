@@ -27,44 +27,23 @@ static int most_violated(tableau *self)
     return best;
 }
 
-static int moves_either_way(const tableau *self, int row)
-{
-    return row < self->kinks || self->slacks[row] > 0.0;
-}
-
-static void shift_prices(tableau *self)
-{
-    for (int column = 0; column < self->factor.columns; column++)
-        if (moves_either_way(self, self->factor.basis[column]) || self->shifted_prices[column] < 0)
-            self->shifted_prices[column] = 0.0;
-}
-
-/* How fast the slack of a line rises as this column is released. */
+/* How fast the slack of a line rises as this column is released. A row of the first basis may move
+ * either way, even past its side: it then comes back as a violated one. */
 static double relief(const tableau *self, const double *line, int column)
 {
     const int row = self->factor.basis[column];
-    if (moves_either_way(self, row))
-        return fabs(line[column]);
-    const int is_equality = !self->row_levels[row] && width_of(self, row) == 0.0;
-    return is_equality ? 0.0 : line[column];
+    if (row >= self->kinks && !self->row_levels[row] && width_of(self, row) == 0.0)
+        return 0.0;
+    return self->exchanged[column] ? line[column] : fabs(line[column]);
 }
 
-/* Of the prices that vanish first, within their noise, that of the largest pivot (Harris, 1973). */
-static int first_released(tableau *self, const double *line)
+static int most_relieving(const tableau *self, const double *line)
 {
-    const int columns = self->factor.columns;
-    const double *prices = self->shifted_prices;
-    double *rates = self->work, length = INFINITY;
-    double largest = LEAST_PIVOT * sqrt(dot(line, line, columns));
+    double largest = LEAST_PIVOT * sqrt(dot(line, line, self->factor.columns));
     int best = NONE;
-    for (int column = 0; column < columns; column++) {
-        rates[column] = relief(self, line, column);
-        if (rates[column] > largest && prices[column] + PRICE_NOISE < length * rates[column])
-            length = (prices[column] + PRICE_NOISE) / rates[column];
-    }
-    for (int column = 0; column < columns; column++)
-        if (rates[column] > largest && prices[column] <= length * rates[column])
-            largest = rates[column], best = column;
+    for (int column = 0; column < self->factor.columns; column++)
+        if (fabs(line[column]) > largest && relief(self, line, column) > largest)
+            largest = fabs(line[column]), best = column;
     return best;
 }
 
@@ -83,16 +62,16 @@ void raise_level(tableau *self)
 
 int remove_violations(tableau *self, double operations)
 {
-    memcpy(self->shifted_prices, self->prices, (size_t)self->factor.columns * sizeof(double));
+    memset(self->exchanged, 0, (size_t)self->factor.columns);
     while (self->operations < operations) {
         const int row = most_violated(self);
         if (row == NONE)
             return 1;
-        shift_prices(self);
-        const int column = first_released(self, tableau_line(self, row));
+        const int column = most_relieving(self, tableau_line(self, row));
         if (column == NONE)
             break;
         exchange(self, row, column);
+        self->exchanged[column] = 1;
         self->operations += SEARCH_COST * (self->factor.rows + self->factor.columns);
     }
     return 0;
