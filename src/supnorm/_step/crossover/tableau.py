@@ -29,6 +29,9 @@ EFFORT = 10.0
 AIM = 0.5
 """The part of the allowed gap to aim for."""
 
+HOPELESS = 10.0
+"""A gap of this many times the last allowed one will not pass."""
+
 
 class TableauSolver:
     """After a failure it returns the zero step, and stays away from those matrices."""
@@ -37,7 +40,7 @@ class TableauSolver:
 
     def __init__(self) -> None:
         self._last: Earlier | None = None
-        self._defeat: StepProblem | None = None
+        self._declined: StepProblem | None = None
 
     def continues(self, problem: StepProblem) -> bool:
         """Whether it has solved a problem with these matrices."""
@@ -45,11 +48,13 @@ class TableauSolver:
 
     def accepts(self, problem: StepProblem, control: Control) -> bool:
         """From cold. A nonlinear solve does better with the structured solver's central steps."""
-        if control.accuracy.of_decrease or problem.has_matrices_of(self._defeat):
+        if control.accuracy.of_decrease or problem.has_matrices_of(self._declined):
             return False
         rows, size = _count_rows(problem), problem.shape[1]
         pivot = (rows - size) * size + SEARCH_COST * (rows + size)
-        return rows * pivot <= MOST_FROM_COLD and tableau_cost(problem) <= FEW_OPERATIONS
+        small = rows * pivot <= MOST_FROM_COLD and tableau_cost(problem) <= FEW_OPERATIONS
+        self._declined = None if small else problem
+        return small
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         control.work.backend, control.work.library = "active-set", None
@@ -62,7 +67,7 @@ class TableauSolver:
                 earlier = last or Earlier(problem, _zero(self._rows, control))
                 solution = _pivot(self._rows, earlier, control, cold=last is None)
             if solution is None:
-                self._defeat = problem
+                self._declined = problem
                 return _zero(self._rows, control)
         self._last = Earlier(problem, solution)
         return solution
@@ -71,6 +76,10 @@ class TableauSolver:
         self, problem: StepProblem, last: Solution, control: Control
     ) -> Solution | None:
         if (step := self._rows.step_of_same_basis(problem)) is None:
+            return None
+        rows = problem.values + problem.jacobian.multiply(step)
+        # This is the rows' part of the gap, for a tenth of the work of a certificate.
+        if problem.loss.value(rows) - last.multipliers @ rows > HOPELESS * last.allowed_gap:
             return None
         candidate = last.candidate._replace(step=step)
         return _if_proved(
@@ -83,9 +92,9 @@ def tableau_cost(problem: StepProblem) -> float:
     rows, size = _count_rows(problem), problem.shape[1]
     if not size < rows <= MOST_ENTRIES / size:
         return np.inf
-    span = _mean_span(to_sparse(problem.jacobian.explicit()))
+    reach = _mean_reach(to_sparse(problem.jacobian.explicit()))
     # The spare rows are carried through the elimination, and then expressed in the basis.
-    return size * (span / 2 + rows - size) * (span + ROW_COST)
+    return size * (reach / 2 + rows - size) * (reach + ROW_COST)
 
 
 def pivot_in_tableau(problem: StepProblem, earlier: Earlier, control: Control) -> Solution | None:
@@ -125,9 +134,9 @@ def _count_rows(problem: StepProblem) -> int:
     return problem.shape[0] + problem.constraints.count + bounded
 
 
-def _mean_span(matrix: Sparse) -> float:
+def _mean_reach(matrix: Sparse) -> float:
     """How far beyond a column the rows reach that begin at it or before."""
     starts, size = matrix.indptr, matrix.shape[1]
-    filled, reach = np.flatnonzero(np.diff(starts)), np.arange(size)
-    np.maximum.at(reach, matrix.indices[starts[filled]], matrix.indices[starts[filled + 1] - 1])
-    return float(np.maximum.accumulate(reach).mean()) - (size - 1) / 2
+    filled, ends = np.flatnonzero(np.diff(starts)), np.arange(size)
+    np.maximum.at(ends, matrix.indices[starts[filled]], matrix.indices[starts[filled + 1] - 1])
+    return float(np.maximum.accumulate(ends).mean()) - (size - 1) / 2

@@ -25,9 +25,13 @@ class LocalSearch:
 
     def __init__(self) -> None:
         self._failed = False
+        self._declined: StepProblem | None = None
 
     def accepts(self, problem: StepProblem) -> bool:
-        return not self._failed and _is_suitable(problem)
+        if self._failed or problem.has_matrices_of(self._declined):
+            return False
+        self._declined = None if _is_suitable(problem) else problem
+        return self._declined is None
 
     def solve(self, problem: StepProblem, control: Control) -> Solution | None:
         """A certified solution, if this way leads to one."""
