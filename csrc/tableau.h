@@ -43,8 +43,8 @@ typedef struct {
 
 /* Chooses a basis among the rows with the least slacks, and pins them at those. */
 int begin_tableau(tableau *self);
-/* Optional. Raises the level of a maximum to its highest row, which makes the basis loose. Far from
- * the optimum, that saves pivots. */
+/* Optional. Takes the level of a maximum to zero, so that tight rows are interpolated, and then up
+ * to the highest row, which makes them loose. Far from the optimum, that saves pivots. */
 void raise_level(tableau *self);
 /* The first phase ignores the objective, and takes the largest pivots. That could cycle, but the
  * dual method wanders far longer among the tiny multipliers of a grid. */

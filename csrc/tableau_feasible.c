@@ -49,6 +49,10 @@ static int most_relieving(const tableau *self, const double *line)
 
 void raise_level(tableau *self)
 {
+    const int last = self->factor.tail;
+    if (!self->kinks && is_in_maximum(self, self->factor.basis[last]) &&
+        fabs(self->level_lines[0][last]) > LEAST_PIVOT)
+        move_along(self, last, -self->heights[0] / self->level_lines[0][last]);
     double rise = 0.0;
     for (int row = 0; row < self->factor.rows; row++)
         if (is_in_maximum(self, row))
