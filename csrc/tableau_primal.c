@@ -80,7 +80,7 @@ static falling_side first_blocking(const tableau *self, int column, double way)
 }
 
 /* The falling level has closed in on a loose row, which now stands for its other side. If that side
- * does not depend on the row's own slack, that slack must move first, and its column is returned. */
+ * does not depend on the row's own slack, that must move first, and its column is returned. */
 static int close_in(tableau *self, int row)
 {
     int column = 0;

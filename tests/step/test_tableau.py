@@ -218,4 +218,5 @@ def test_rejected_steps_of_a_nonlinear_solve_cost_fewer_factorisations(monkeypat
     plain = minimax(fun, x0, jac, absolute=True, method="slp")
     assert pivoted.success
     assert pivoted.fun == pytest.approx(plain.fun, rel=1e-8)
-    assert pivoted.nfactor < 0.9 * plain.nfactor
+    # The number of iterations varies with rounding.
+    assert pivoted.nfactor / pivoted.nit < 0.9 * plain.nfactor / plain.nit
