@@ -139,7 +139,8 @@ def test_a_small_change_costs_at_most_one_factorisation(lp, system):
     level = solver.solve(problem, control()).value
     changed = moved(problem, 1e-3 * level)
     assert solver.solve(changed, second).value == pytest.approx(reference_optimum(changed), 2e-9)
-    assert second.work.factorisations <= second.work.iterations == 1
+    keeps_its_basis = lp == "auto" and sp.issparse(system[0])
+    assert (second.work.factorisations, second.work.iterations) == (0 if keeps_its_basis else 1, 1)
 
 
 @pytest.mark.parametrize("shape", [(200, 11), (600, 15), (150, 31)])

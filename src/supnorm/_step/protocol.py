@@ -127,6 +127,12 @@ class Control:
         if self.observer is not None:
             self.observer(solution.candidate, solution.value, solution.gap)
 
+    def counted(self, solution: Solution) -> Solution:
+        """Count a solution as one iteration, however it was reached, and show it."""
+        self.work.iterations += 1
+        self.show(solution)
+        return solution
+
     def unobserved(self) -> "Control":
         """For an auxiliary problem, whose iterates would mean nothing to the caller."""
         return replace(self, observer=None)

@@ -24,7 +24,7 @@ ROW_COST, SEARCH_COST = 40, 16
 """The fixed costs of subtracting a row, and of looking at a row or column, in multiplications."""
 
 EFFORT = 10.0
-"""In interior-point iterations. A run seldom needs half of it."""
+"""In interior-point iterations."""
 
 AIM = 0.5
 """The part of the allowed gap to aim for."""
@@ -59,7 +59,8 @@ class TableauSolver:
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         control.work.backend, control.work.library = "active-set", None
         control.check()
-        last, self._last = self._last if self.continues(problem) else None, None
+        last = self._last if self.continues(problem) else None
+        self._last = None
         with np.errstate(all="ignore"):
             solution = self._with_same_basis(problem, last.solution, control) if last else None
             if solution is None:
@@ -78,13 +79,12 @@ class TableauSolver:
         if (step := self._rows.step_of_same_basis(problem)) is None:
             return None
         rows = problem.values + problem.jacobian.multiply(step)
-        # This is the rows' part of the gap, for a tenth of the work of a certificate.
+        # This is the rows' part of the gap, and far cheaper than a certificate.
         if problem.loss.value(rows) - last.multipliers @ rows > HOPELESS * last.allowed_gap:
             return None
         candidate = last.candidate._replace(step=step)
-        return _if_proved(
-            certify(problem, candidate, natural_units(problem), control.accuracy), control
-        )
+        solution = certify(problem, candidate, natural_units(problem), control.accuracy)
+        return control.counted(solution) if solution.certified else None
 
 
 def tableau_cost(problem: StepProblem) -> float:
@@ -111,15 +111,8 @@ def _pivot(rows: TableauRows, earlier: Earlier, control: Control, cold: bool) ->
     operations = EFFORT * cost.interior_iteration(rows.problem)
     if (candidate := rows.solve(rows.start_from(earlier, cold), gap, operations)) is None:
         return None
-    return _if_proved(certify(rows.problem, candidate, rows.units, control.accuracy), control)
-
-
-def _if_proved(solution: Solution, control: Control) -> Solution | None:
-    if not solution.certified:
-        return None
-    control.work.iterations += 1
-    control.show(solution)
-    return solution
+    solution = certify(rows.problem, candidate, rows.units, control.accuracy)
+    return control.counted(solution) if solution.certified else None
 
 
 def _zero(rows: TableauRows, control: Control) -> Solution:

@@ -97,9 +97,7 @@ class TableauRows:
         lifts = np.array([0.0, before.loss.value(solution.rows), violation])[self._levels]
         activity = self._matrix @ solution.step
         room = np.column_stack([lifts - activity, lifts + activity]) * self._scales[:, None]
-        limits, others = (
-            SideList(before, self.units).limits[self._rows],
-            slice(before.shape[0], None),
-        )
+        limits = SideList(before, self.units).limits[self._rows]
+        others = slice(before.shape[0], None)
         limits[others] = np.minimum(limits[others], self._limits[others])
         return np.where(np.isfinite(self._limits), limits + room, np.inf)

@@ -61,9 +61,7 @@ def find_vertex(
             break
         found = certify(problem, sides.candidate(centre, *kernel.read()), units, control.accuracy)
         if found.certified:
-            control.work.iterations += 1
-            control.show(found)
-            return found
+            return control.counted(found)
     return None
 
 

@@ -44,9 +44,7 @@ class LocalSearch:
             self._failed = True
             return None
         control.work.backend, control.work.library = "active-set", None
-        control.work.iterations += 1
-        control.show(solution)
-        return solution
+        return control.counted(solution)
 
 
 def _is_suitable(problem: StepProblem) -> bool:

@@ -48,9 +48,7 @@ class KeptFactor:
         if not solution.certified:
             return None
         control.work.library = self._equations.equations.name
-        control.work.iterations += 1
-        control.show(solution)
-        return solution
+        return control.counted(solution)
 
     def _move(self, problem: StepProblem) -> Floats | None:
         (before, old), loss, jacobian = self.earlier, problem.loss, problem.jacobian

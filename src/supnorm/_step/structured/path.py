@@ -68,7 +68,7 @@ class Path:
         step = zero.step
         if problem.loss.is_norm and problem.curvature is None:
             fitted = least_squares_step(self.stack, self.equations, self.units)
-            start = self._counted(self.certify(zero._replace(step=fitted)))
+            start = self._control.counted(self.certify(zero._replace(step=fitted)))
             yield start
             if start.value < problem.value_at_zero or self.stack.has_equalities:
                 step = start.step
@@ -80,7 +80,7 @@ class Path:
         point, change = replace(end.copy(), stack=self.stack), self.stack.change_from(end.stack)
         for candidate in full_steps(point, change, self.equations, most, self._control):
             if (proof := self.certify(candidate)).certified:
-                yield self._counted(proof)
+                yield self._control.counted(proof)
 
     def follow(self, point: Iterate) -> Iterator[Solution]:
         """The iterates that are worth certifying."""
@@ -106,7 +106,7 @@ class Path:
                     if self.trail:
                         point.move(direction, *step_lengths(point, direction))
                         self.trail.record(point, point.gap)
-                    yield self._counted(proof)
+                    yield self._control.counted(proof)
                     return
             if (gap < NEAR_END * allowed and control.accuracy.proven) or self.equations.inexact:
                 target = max(allowed, gap / NEAR_END)
@@ -138,9 +138,3 @@ class Path:
             if max(failed, blocked) >= PATIENCE or (failed > 2 and gap < 1e-9 * allowed):
                 break
         yield self.certify(point.candidate())
-
-    def _counted(self, solution: Solution) -> Solution:
-        """An iteration that does not end on the path."""
-        self._control.work.iterations += 1
-        self._control.show(solution)
-        return solution
