@@ -109,11 +109,11 @@ int read_solution(tableau *self, double *point, double *multipliers)
     return 1;
 }
 
-void solve_again(tableau *self, const double *limits, double *point)
+void solve_again(tableau *self, double *point)
 {
     for (int column = 0; column < self->factor.columns; column++) {
         const int row = self->factor.basis[column];
-        self->work[column] = limits[2 * row + self->sides[row]] - self->slacks[row];
+        self->work[column] = self->limits[2 * row + self->sides[row]] - self->slacks[row];
     }
     replace_right_sides(&self->factor, self->work);
     solve_basis(&self->factor, point);

@@ -53,7 +53,7 @@ int remove_violations(tableau *self, double operations);
 int close_gap(tableau *self, double gap, double operations);
 /* The point and each row's multiplier. A new factor rids them of the pivots' rounding. */
 int read_solution(tableau *self, double *point, double *multipliers);
-/* After that, the point that the same basis gives under other limits. */
-void solve_again(tableau *self, const double *limits, double *point);
+/* After that, the point that the same basis gives once the limits have changed. */
+void solve_again(tableau *self, double *point);
 
 #endif

@@ -100,6 +100,29 @@ def test_bounds_may_come_and_go(loss):
     boxed = replace(free, box=Box(-widths, widths))
     assert_solved(From(free), boxed)
     assert_solved(From(boxed), free)
+    warm = TableauSolver()
+    for problem in (free, boxed, free):
+        assert_solved(warm, problem)
+
+
+@pytest.mark.parametrize("make", [chebyshev_problem, sum_problem])
+@pytest.mark.parametrize("factor", [1e-12, 1e-2, 1.5, 1e12])
+def test_new_data_may_be_of_any_size(make, factor):
+    """Old slacks that dwarf the new data are no start, and another solver takes over."""
+    problem = make(*problems.sensors(8))
+    warm = TableauSolver() if factor > 1e-12 else step_solver("auto")
+    other = moved(problem, 0.1)
+    warm.solve(problem, control())
+    solution = warm.solve(replace(other, values=factor * other.values), control())
+    assert solution.certified
+    assert solution.value / factor == pytest.approx(reference_optimum(other), rel=2e-9)
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_the_penalty_may_change(loss):
+    problem, warm = sparse_problem(2, loss, "elastic"), TableauSolver()
+    for penalty in (1e-3, 1e2, 1e-2):
+        assert_solved(warm, replace(problem, penalty=penalty))
 
 
 @pytest.mark.parametrize("loss", LOSSES)

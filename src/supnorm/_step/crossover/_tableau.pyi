@@ -21,5 +21,5 @@ class Tableau:
     ) -> tuple[Floats, Floats] | None:
         """The step and each row's multiplier, from the slack that one of its sides has had."""
 
-    def solve_again(self, limits: Floats) -> Floats:
-        """The step that the final basis gives under other limits."""
+    def solve_again(self) -> Floats:
+        """The step that the final basis gives once `limits` has been changed in place."""

@@ -45,7 +45,7 @@ cdef extern from "tableau.h" nogil:
     int remove_violations(tableau *, double)
     int close_gap(tableau *, double, double)
     int read_solution(tableau *, double *, double *)
-    void solve_again(tableau *, const double *, double *)
+    void solve_again(tableau *, double *)
 
 
 cdef class Tableau:
@@ -138,12 +138,12 @@ cdef class Tableau:
             )
         return (point[: state.factor.tail], multipliers) if self.solved else None
 
-    def solve_again(self, const double[:, ::1] limits):
+    def solve_again(self):
         cdef tableau *state = &self.state
-        if not (self.solved and limits.shape[0] == state.factor.rows and limits.shape[1] == 2):
-            raise ValueError("expected a solved tableau, and two limits for each row")
+        if not self.solved:
+            raise ValueError("expected a solved tableau")
         point = np.empty(state.factor.columns)
         cdef double[::1] point_view = point
         with nogil:
-            solve_again(state, &limits[0, 0], &point_view[0])
+            solve_again(state, &point_view[0])
         return point[: state.factor.tail]

@@ -10,7 +10,7 @@ from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.crossover.tableau_rows import TableauRows
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
-from supnorm._step.scaling import natural_units
+from supnorm._step.scaling import Units, natural_units
 from supnorm._types import Sparse
 
 MOST_ENTRIES = 500_000
@@ -31,6 +31,9 @@ AIM = 0.5
 
 HOPELESS = 10.0
 """A gap of this many times the last allowed one will not pass."""
+
+DRIFT = 1.0
+"""The kernel's tolerances are in natural units, which may be off by this power of two."""
 
 
 class TableauSolver:
@@ -62,28 +65,39 @@ class TableauSolver:
         last = self._last if self.continues(problem) else None
         self._last = None
         with np.errstate(all="ignore"):
-            solution = self._with_same_basis(problem, last.solution, control) if last else None
-            if solution is None:
-                self._rows = TableauRows(problem)
-                earlier = last or Earlier(problem, _zero(self._rows, control))
-                solution = _pivot(self._rows, earlier, control, cold=last is None)
+            units = natural_units(problem)
+            if last is None:
+                self._rows = TableauRows(problem, units)
+                zero = Earlier(problem, _zero(problem, units, control))
+                solution = _pivot(self._rows, zero, units, control, cold=True)
+            else:
+                solution = self._from_last(problem, last, units, control)
             if solution is None:
                 self._declined = problem
-                return _zero(self._rows, control)
+                return _zero(problem, units, control)
         self._last = Earlier(problem, solution)
         return solution
 
-    def _with_same_basis(
-        self, problem: StepProblem, last: Solution, control: Control
+    def _from_last(
+        self, problem: StepProblem, last: Earlier, units: Units, control: Control
     ) -> Solution | None:
-        if (step := self._rows.step_of_same_basis(problem)) is None:
+        moved = self._rows.move_to(problem)
+        if moved and (solution := self._with_same_basis(last.solution, units, control)):
+            return solution
+        if not (moved and _are_alike(units, self._rows.units)):
+            self._rows = TableauRows(problem, units)
+        return _pivot(self._rows, last, units, control, cold=False)
+
+    def _with_same_basis(self, last: Solution, units: Units, control: Control) -> Solution | None:
+        if (step := self._rows.step_of_same_basis()) is None:
             return None
+        problem = self._rows.problem
         rows = problem.values + problem.jacobian.multiply(step)
         # This is the rows' part of the gap, and far cheaper than a certificate.
         if problem.loss.value(rows) - last.multipliers @ rows > HOPELESS * last.allowed_gap:
             return None
         candidate = last.candidate._replace(step=step)
-        solution = certify(problem, candidate, natural_units(problem), control.accuracy)
+        solution = certify(problem, candidate, units, control.accuracy)
         return control.counted(solution) if solution.certified else None
 
 
@@ -102,21 +116,29 @@ def pivot_in_tableau(problem: StepProblem, earlier: Earlier, control: Control) -
     control.check()
     # Overflow on the way to a failure is no news: the certificate judges the outcome.
     with np.errstate(all="ignore"):
-        return _pivot(TableauRows(problem), earlier, control, cold=False)
+        units = natural_units(problem)
+        return _pivot(TableauRows(problem, units), earlier, units, control, cold=False)
 
 
-def _pivot(rows: TableauRows, earlier: Earlier, control: Control, cold: bool) -> Solution | None:
+def _pivot(
+    rows: TableauRows, earlier: Earlier, units: Units, control: Control, cold: bool
+) -> Solution | None:
     control.work.factorisations += 1
     gap = 0.0 if cold else AIM * earlier.solution.allowed_gap
     operations = EFFORT * cost.interior_iteration(rows.problem)
     if (candidate := rows.solve(rows.start_from(earlier, cold), gap, operations)) is None:
         return None
-    solution = certify(rows.problem, candidate, rows.units, control.accuracy)
+    solution = certify(rows.problem, candidate, units, control.accuracy)
     return control.counted(solution) if solution.certified else None
 
 
-def _zero(rows: TableauRows, control: Control) -> Solution:
-    return certify(rows.problem, zero_candidate(rows.problem), rows.units, control.accuracy)
+def _zero(problem: StepProblem, units: Units, control: Control) -> Solution:
+    return certify(problem, zero_candidate(problem), units, control.accuracy)
+
+
+def _are_alike(units: Units, others: Units) -> bool:
+    ratios = np.append(units.variables / others.variables, units.row / others.row)
+    return bool(np.abs(np.log2(ratios)).max() <= DRIFT)
 
 
 def _count_rows(problem: StepProblem) -> int:

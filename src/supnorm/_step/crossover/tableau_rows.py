@@ -13,8 +13,8 @@ from supnorm._step.crossover.sides import VIOLATION_LEVEL, SideList
 from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate
-from supnorm._step.scaling import natural_units
-from supnorm._types import Floats
+from supnorm._step.scaling import Units
+from supnorm._types import Floats, Indices, Sparse
 
 LONGEST = 1e4
 """A step of more natural units may come from a nearly singular basis. Its rounding would widen the
@@ -33,25 +33,32 @@ class Start(NamedTuple):
 class TableauRows:
     """The rows of a `SideList` that have a limit, without the columns of the levels."""
 
-    def __init__(self, problem: StepProblem) -> None:
-        units = natural_units(problem)
+    def __init__(self, problem: StepProblem, units: Units) -> None:
         (count, size), matrix = problem.shape, problem.jacobian.explicit()
         self.problem, self.units = problem, units
         sides = self._sides = SideList(problem, units)
-        limited = np.isfinite(sides.limits).any(axis=1)
-        limited[:count] = True  # Even where the scaling has overflowed.
-        rows = self._rows = np.flatnonzero(limited)
+        rows = self._rows = _limited_rows(sides)
         if rows.size > count:
             identity = sp.eye_array(size + 2, size, format="csr")
             matrix = stack_rows([matrix, problem.constraints.matrix, identity])[rows]
-        self._matrix, self._limits = to_sparse(matrix), sides.limits[rows]
+        self._limits = sides.limits[rows]
         self._scales, self._levels = sides.scales[rows], sides.levels[rows]
         self._elastic = problem.constraints.elastic.any()
         if self._elastic:
             # The last row is empty, so its slack is the violation itself.
             self._levels[-1] = VIOLATION_LEVEL
             self._scales[-1] = 1 / units.of_violation(problem.constraints.elastic)
-        self._kernel = self._new_kernel()
+        self._kernel = self._new_kernel(to_sparse(matrix))
+
+    def move_to(self, problem: StepProblem) -> bool:
+        """Take the limits of a problem with the same matrices, unless it needs other rows."""
+        sides = SideList(problem, self.units)
+        rows = _limited_rows(sides)
+        if problem.penalty != self.problem.penalty or not np.array_equal(rows, self._rows):
+            return False
+        # The kernel reads them from this array.
+        self.problem, self._sides, self._limits[:] = problem, sides, sides.limits[rows]
+        return True
 
     def start_from(self, earlier: Earlier, cold: bool) -> Start:
         slacks = self._slacks(earlier)
@@ -74,13 +81,13 @@ class TableauRows:
         multipliers[self._rows] = found[1]
         return sides.candidate(np.zeros(found[0].size), move, multipliers)
 
-    def step_of_same_basis(self, problem: StepProblem) -> Floats | None:
-        """After `solve`, for another problem with the same matrices."""
-        point = self._kernel.solve_again(SideList(problem, self.units).limits[self._rows])
+    def step_of_same_basis(self) -> Floats | None:
+        """After `solve` and `move_to`."""
+        point = self._kernel.solve_again()
         return point * self.units.variables if np.abs(point).max() < LONGEST else None
 
-    def _new_kernel(self) -> Tableau:
-        matrix, loss = self._matrix, self.problem.loss
+    def _new_kernel(self, matrix: Sparse) -> Tableau:
+        loss = self.problem.loss
         entries = matrix.data * self.units.variables[matrix.indices]
         entries *= np.repeat(self._scales, np.diff(matrix.indptr))
         costs = [self._sides.violation_cost] if self._elastic else []
@@ -93,11 +100,18 @@ class TableauRows:
     def _slacks(self, earlier: Earlier) -> Floats:
         """Those that both sides of each row had, less what a limit has taken by coming nearer."""
         before, solution = earlier
-        violation = before.constraints.elastic_violation(before.constraints.matrix @ solution.step)
+        activity = before.constraints.matrix @ solution.step
+        violation = before.constraints.elastic_violation(activity)
         lifts = np.array([0.0, before.loss.value(solution.rows), violation])[self._levels]
-        activity = self._matrix @ solution.step
-        room = np.column_stack([lifts - activity, lifts + activity]) * self._scales[:, None]
-        limits = SideList(before, self.units).limits[self._rows]
-        others = slice(before.shape[0], None)
-        limits[others] = np.minimum(limits[others], self._limits[others])
-        return np.where(np.isfinite(self._limits), limits + room, np.inf)
+        heights = np.concatenate([solution.rows, activity, solution.step, (0.0, 0.0)])[self._rows]
+        slacks = (lifts[:, None] + heights[:, None] * (-1.0, 1.0)) * self._scales[:, None]
+        if (others := self._rows[before.shape[0] :]).size:
+            limits = SideList(before, self.units).limits[others]
+            slacks[-others.size :] += np.minimum(limits, self._limits[-others.size :])
+        return np.where(np.isfinite(self._limits), slacks, np.inf)
+
+
+def _limited_rows(sides: SideList) -> Indices:
+    limited = np.isfinite(sides.limits)
+    limited[sides.objective] = True  # Even where the scaling has overflowed.
+    return np.flatnonzero(limited[:, 0] | limited[:, 1])
