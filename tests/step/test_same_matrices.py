@@ -93,6 +93,18 @@ def test_an_exact_system_needs_no_factorisation(make):
     assert factorisations(after(problem, "auto")[0], moved(problem, 1.0), optimum=0.0) == 0
 
 
+@pytest.mark.parametrize("seed", [1, 5, 6])
+def test_rows_near_their_kinks_need_no_factorisation(seed):
+    problem = sum_problem(*problems.levelling(200, seed))
+    warm = StructuredSolver()
+    demands = Control(Accuracy(of_value=1e-8), has_successor=True)
+    changed = as_compared(problem, warm.solve(problem, demands))
+    before = demands.work.factorisations
+    solution = warm.solve(changed, demands)
+    assert (solution.certified, demands.work.factorisations) == (True, before)
+    assert solution.value == pytest.approx(reference_optimum(changed), rel=1e-8)
+
+
 def test_a_maximum_that_keeps_its_vertex_needs_no_factorisation():
     A, b = problems.laplace(21)
     mean = sp.csr_array(np.full((1, b.size), 1 / b.size))
@@ -210,6 +222,7 @@ def test_the_rounding_of_the_pivots_does_not_void_their_proof(size, seed):
     assert factorisations_as_compared(chebyshev_problem(*problems.sensors(size, seed))) == 1
 
 
+@pytest.mark.usefixtures("without_kept_factor")
 def test_a_row_that_rounded_multipliers_push_across_its_kink_needs_no_restart():
     rng, size = np.random.default_rng(32), 200
     bends = sp.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(size - 2, size))

@@ -55,19 +55,20 @@ class KeptFactor:
         move, change = np.zeros(old.step.size), problem.values - before.values
         if not change.any():
             return move
-        deciding, weights = old.deciding_rows(loss), np.zeros(change.size)
-        weights[deciding] = self._equations.weights[deciding]
-        targets = old.rows
+        deciding, targets = old.deciding_rows(loss), old.rows
         if isinstance(loss, Maximum) and old.multipliers.any():
             # Far from a vertex, there are rows just below the level, and some would rise above it.
             if move.size < WORTH_TRYING or deciding.size < NEAR_VERTEX * move.size:
                 return None
             rise = np.sign(old.multipliers) * (old.multipliers @ change)
             targets, change = targets + rise, change - rise
-        error, doubt = change, np.inf
+        weights = self._equations.weights[: change.size]
+        # The first solve steadies the rows that nearly decide too. In the later ones, their errors
+        # would keep the others from their level.
+        forces, doubt = weights * change, np.inf
         with single_threaded(), np.errstate(all="ignore"):
             for _ in range(MOST_SOLVES):
-                move -= self._equations.solve(jacobian.multiply_transposed(weights * error))
+                move -= self._equations.solve(jacobian.multiply_transposed(forces))
                 error = change + jacobian.multiply(move)
                 rows, previous = targets + error, doubt
                 gap = loss.value(rows) - old.multipliers @ rows
@@ -76,4 +77,6 @@ class KeptFactor:
                     return None
                 if not NEGLIGIBLE * old.allowed_gap < doubt < CONTRACTION * previous:
                     break
+                forces = np.zeros(change.size)
+                forces[deciding] = weights[deciding] * error[deciding]
         return move
