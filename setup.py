@@ -34,6 +34,7 @@ def extension(wrapper: Path) -> Extension:
 
 
 setup(
+    options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         [extension(wrapper) for wrapper in sorted(Path("src").rglob("*.pyx"))],
         include_path=["src"],
@@ -45,5 +46,5 @@ setup(
             "wraparound": False,
             "cdivision": True,
         },
-    )
+    ),
 )

@@ -17,6 +17,7 @@ SUPNORM_BOUNDS_CHECKS=1 CFLAGS="$checks -g1" LDFLAGS="$checks" \
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$work/site"
 "$python" -c "import supnorm; assert supnorm.__file__.startswith('$work')"
-"$python" -m pytest --quiet --capture=sys tests/linalg tests/step tests/quadratic tests/media \
+"$python" -m pytest --quiet --capture=sys --numprocesses 2 -p no:benchmark \
+    tests/linalg tests/step tests/quadratic tests/media \
     tests/model tests/minimax/test_curvature.py tests/trust/test_properties.py \
     -k "not (large or memory or maros or highs or ipm or variant or 200 or five_methods or slice)"
