@@ -68,6 +68,24 @@ void cross_over(tableau *self, int column)
     substitute_everywhere(self, column);
 }
 
+void cross_over_together(tableau *self, int column, int partner)
+{
+    int *basis = self->factor.basis;
+    const int row = basis[column], other_row = basis[partner];
+    write_unit_line(self, column, self->work);
+    turn_line(self, row, self->work);
+    substitute_everywhere(self, partner);
+    /* Solved for the side that it has displaced, the line becomes that of the other row. */
+    const double pivot = self->work[partner];
+    self->work[partner] = -1.0;
+    for (int index = 0; index < self->factor.columns; index++)
+        self->work[index] /= -pivot;
+    turn_line(self, other_row, self->work);
+    substitute_everywhere(self, column);
+    basis[partner] = row, basis[column] = other_row;
+    move_along(self, partner, -self->slacks[row]);
+}
+
 void exchange(tableau *self, int row, int column)
 {
     double *line = tableau_line(self, row);

@@ -38,6 +38,9 @@ void move_along(tableau *self, int column, double length);
 void turn_over(tableau *self, int row);
 /* The same for the row in this column, which then goes to that side. */
 void cross_over(tableau *self, int column);
+/* The same where its other side does not depend on its own, but on that of a partner under the same
+ * level. The partner is turned over too, and they trade columns. */
+void cross_over_together(tableau *self, int column, int partner);
 /* Brings the slack of a row to zero, and takes it into the basis in this column. */
 void exchange(tableau *self, int row, int column);
 

@@ -79,16 +79,30 @@ static falling_side first_blocking(const tableau *self, int column, double way)
     return best;
 }
 
-/* The falling level has closed in on a loose row, which now stands for its other side. If that side
- * does not depend on the row's own slack, that must move first, and its column is returned. */
-static int close_in(tableau *self, int row)
+/* Whether the row in this column carries half the weight of a level. Its other side then does not
+ * depend on its own. */
+static int carries_half(const tableau *self, int level, int column)
 {
+    const int row = self->factor.basis[column];
+    return self->row_levels[row] == level && width_of(self, row) < INFINITY &&
+           fabs(2 * self->level_lines[level - 1][column] - 1) < FIRM_PIVOT;
+}
+
+/* The falling level has closed in on a loose row, which now stands for its other side. If it
+ * carries half the weight, its own slack must move first, and its column is returned. But two such
+ * rows would block each other in turn. */
+static int close_in(tableau *self, int row, int moving_column)
+{
+    const int level = self->row_levels[row];
     int column = 0;
     while (self->factor.basis[column] != row)
         column++;
-    if (fabs(2 * self->level_lines[self->row_levels[row] - 1][column] - 1) < FIRM_PIVOT)
+    if (!carries_half(self, level, column))
+        cross_over(self, column);
+    else if (carries_half(self, level, moving_column))
+        cross_over_together(self, column, moving_column);
+    else
         return column;
-    cross_over(self, column);
     return NONE;
 }
 
@@ -104,7 +118,7 @@ static int go_to(tableau *self, falling_side side, int column, double way)
             move_along(self, column, -self->slacks[row]);
     } else if (self->places[row] == NONE) {
         move_along(self, column, way * side.slack / side.rate);
-        return close_in(self, row);
+        return close_in(self, row, column);
     } else if (passes) {
         move_along(self, column, way * side.slack / side.rate);
         turn_over(self, row);

@@ -76,6 +76,11 @@ def test_a_falling_level_closes_in_on_loose_rows(seed):
     assert solution.value == pytest.approx(reference_optimum(problem), rel=2e-9)
 
 
+@pytest.mark.parametrize(("size", "seed"), [(50, 4003), (40, 4023), (40, 4033), (50, 4017)])
+def test_two_rows_that_share_the_weight_do_not_block_each_other(size, seed):
+    assert_solved(TableauSolver(), chebyshev_problem(*problems.levelling(size, seed)))
+
+
 @pytest.mark.parametrize("loss", ["absolute", "sum"])
 @pytest.mark.parametrize("difference", [0.0, 1e-14, 1e-7])
 def test_a_nearly_singular_basis_proves_nothing(loss, difference):
