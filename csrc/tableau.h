@@ -30,12 +30,15 @@ typedef struct {
     const int8_t *row_levels; /* 1 or 2 for a row that the first or second level lifts, else 0 */
     const double *limits;     /* two; infinite where there is no side */
     int8_t *sides;
+    int8_t *factor_sides; /* the side that it stands for in the factor's basis, or NONE */
     double *slacks, *weights;
-    int *places; /* the line of the factor that holds it, or NONE in the basis */
+    int *places; /* which of the lines is its own, or NONE in the basis */
     /* For each column: */
+    int *basis;
     double *level_lines[MOST_LEVELS], *prices, *work;
     int8_t *exchanged; /* in the first phase */
-    span_factor factor;
+    double *lines;
+    span_factor factor; /* of the present basis, or of an earlier one */
     double operations; /* the multiplications of the pivots so far */
 } tableau;
 
@@ -46,14 +49,17 @@ int begin_tableau(tableau *self);
 /* Optional. Takes the level of a maximum to zero, so that tight rows are interpolated, and then up
  * to the highest row, which makes them loose. Far from the optimum, that saves pivots. */
 void raise_level(tableau *self);
+/* Instead of those two, after a run: the limits have risen by `change`, and the basis keeps its
+ * slacks. */
+void resume_tableau(tableau *self, const double *change);
 /* The first phase ignores the objective, and takes the largest pivots. That could cycle, but the
  * dual method wanders far longer among the tiny multipliers of a grid. */
 int remove_violations(tableau *self, double operations);
 /* The primal method, until the prices leave no more than this gap. */
 int close_gap(tableau *self, double gap, double operations);
-/* The point and each row's multiplier. A new factor rids them of the pivots' rounding. */
-int read_solution(tableau *self, double *point, double *multipliers);
-/* After that, the point that the same basis gives once the limits have changed. */
-void solve_again(tableau *self, double *point);
+/* Optional. A new factor rids the slacks and the prices of the pivots' rounding. */
+int refresh_tableau(tableau *self);
+/* The point and each row's multiplier. */
+void read_solution(tableau *self, double *point, double *multipliers);
 
 #endif

@@ -12,7 +12,7 @@ void move_along(tableau *self, int column, double length)
             self->slacks[row] += length * tableau_line(self, row)[column];
     for (int level = 0; level < self->levels; level++)
         self->heights[level] += length * self->level_lines[level][column];
-    self->slacks[self->factor.basis[column]] += length;
+    self->slacks[self->basis[column]] += length;
 }
 
 static void turn_line(tableau *self, int row, double *line)
@@ -60,7 +60,7 @@ static void substitute_everywhere(tableau *self, int column)
 
 void cross_over(tableau *self, int column)
 {
-    const int row = self->factor.basis[column];
+    const int row = self->basis[column];
     write_unit_line(self, column, self->work);
     turn_line(self, row, self->work);
     move_along(self, column, -self->slacks[row] / self->work[column]);
@@ -70,7 +70,7 @@ void cross_over(tableau *self, int column)
 
 void cross_over_together(tableau *self, int column, int partner)
 {
-    int *basis = self->factor.basis;
+    int *basis = self->basis;
     const int row = basis[column], other_row = basis[partner];
     write_unit_line(self, column, self->work);
     turn_line(self, row, self->work);
@@ -93,8 +93,8 @@ void exchange(tableau *self, int row, int column)
     self->slacks[row] = 0.0;
     memcpy(self->work, line, (size_t)self->factor.columns * sizeof(double));
     write_unit_line(self, column, line);
-    self->places[self->factor.basis[column]] = self->places[row];
+    self->places[self->basis[column]] = self->places[row];
     self->places[row] = NONE;
-    self->factor.basis[column] = row;
+    self->basis[column] = row;
     substitute_everywhere(self, column);
 }

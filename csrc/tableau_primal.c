@@ -5,7 +5,6 @@
 /* A price of the wrong sign voids the proof if no side is in reach, so it is charged this far. */
 #define UNLIMITED 1e4
 #define PRICE_NOISE 1e-13
-#define FIRM_PIVOT 1e-3
 #define SPREAD (10 * SLACK_NOISE)
 #define GOLDEN_RATIO 1.618033988749895
 
@@ -17,7 +16,7 @@ typedef struct {
 /* What the row in this column adds to the duality gap. */
 static double gap_of(const tableau *self, int column)
 {
-    const int row = self->factor.basis[column], is_kink = row < self->kinks;
+    const int row = self->basis[column], is_kink = row < self->kinks;
     const double price = self->prices[column], slack = self->slacks[row];
     const double noise = PRICE_NOISE * (1 + self->kinks);
     if (price < -noise)
@@ -43,7 +42,7 @@ static int most_gainful(const tableau *self, double gap)
 /* The side of a row that comes nearer as the slack in this column goes `way`, if there is one. */
 static falling_side side_ahead(const tableau *self, int row, int column, double way)
 {
-    const int level = self->row_levels[row], moving = self->factor.basis[column];
+    const int level = self->row_levels[row], moving = self->basis[column];
     const double own =
         way * (self->places[row] == NONE ? row == moving : tableau_line(self, row)[column]);
     const double other = (level ? 2 * way * self->level_lines[level - 1][column] : 0.0) - own;
@@ -59,7 +58,7 @@ static falling_side first_blocking(const tableau *self, int column, double way)
 {
     falling_side best = {NONE, 0, LEAST_PIVOT, 0.0};
     double length = INFINITY;
-    const int moving = self->factor.basis[column];
+    const int moving = self->basis[column];
     int count = 0;
     for (int row = 0; row < self->factor.rows; row++) {
         /* A row on one side meets its other only when the level can fall no further anyway. */
@@ -79,15 +78,6 @@ static falling_side first_blocking(const tableau *self, int column, double way)
     return best;
 }
 
-/* Whether the row in this column carries half the weight of a level. Its other side then does not
- * depend on its own. */
-static int carries_half(const tableau *self, int level, int column)
-{
-    const int row = self->factor.basis[column];
-    return self->row_levels[row] == level && width_of(self, row) < INFINITY &&
-           fabs(2 * self->level_lines[level - 1][column] - 1) < FIRM_PIVOT;
-}
-
 /* The falling level has closed in on a loose row, which now stands for its other side. If it
  * carries half the weight, its own slack must move first, and its column is returned. But two such
  * rows would block each other in turn. */
@@ -95,7 +85,7 @@ static int close_in(tableau *self, int row, int moving_column)
 {
     const int level = self->row_levels[row];
     int column = 0;
-    while (self->factor.basis[column] != row)
+    while (self->basis[column] != row)
         column++;
     if (!carries_half(self, level, column))
         cross_over(self, column);
@@ -111,7 +101,7 @@ static int go_to(tableau *self, falling_side side, int column, double way)
 {
     const int row = side.row;
     const int passes = row < self->kinks && fabs(self->prices[column]) > bend_of(self) * side.rate;
-    if (row == self->factor.basis[column]) {
+    if (row == self->basis[column]) {
         if (side.other || passes)
             cross_over(self, column);
         else
@@ -131,11 +121,13 @@ static int go_to(tableau *self, falling_side side, int column, double way)
 }
 
 /* Where many sides meet in one point the method could cycle. So the rows of a sum or a maximum are
- * moved apart by unequal amounts, which the solution's new factor knows nothing of. */
+ * moved apart by unequal amounts, which the solution knows nothing of: it is read from the rows of
+ * the factor's basis, and those stay. */
 static void spread_sides(tableau *self)
 {
     for (int row = 0; row < self->factor.rows; row++)
-        if (self->places[row] != NONE && (row < self->kinks || is_in_maximum(self, row)))
+        if (self->places[row] != NONE && self->factor_sides[row] == NONE &&
+            (row < self->kinks || is_in_maximum(self, row)))
             self->slacks[row] += SPREAD * (1 + fmod(GOLDEN_RATIO * row * row, 1.0));
 }
 

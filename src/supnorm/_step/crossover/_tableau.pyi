@@ -16,10 +16,13 @@ class Tableau:
         kinks: int,
         kink_costs: tuple[float, float],
     ) -> None: ...
-    def solve(
-        self, sides: NDArray[np.int8], slacks: Floats, far: bool, gap: float, operations: float
-    ) -> tuple[Floats, Floats] | None:
-        """The step and each row's multiplier, from the slack that one of its sides has had."""
+    def begin(self, sides: NDArray[np.int8], slacks: Floats, far: bool) -> bool:
+        """From the slack that one side of each row has had. False if there is no basis."""
 
-    def solve_again(self) -> Floats:
-        """The step that the final basis gives once `limits` has been changed in place."""
+    def resume(self, change: Floats) -> None:
+        """Once `limits` has risen by this much in place."""
+
+    def pivot(self, gap: float, operations: float) -> bool: ...
+    def refresh(self) -> bool: ...
+    def read(self) -> tuple[Floats, Floats]:
+        """The step and each row's multiplier."""

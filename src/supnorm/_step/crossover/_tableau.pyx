@@ -31,10 +31,13 @@ cdef extern from "tableau.h" nogil:
         double *slacks
         double *weights
         int *places
+        int *basis
         double *level_lines[2]
         double *prices
         double *work
         int8_t *exchanged
+        int8_t *factor_sides
+        double *lines
         span_factor factor
 
     enum:
@@ -42,16 +45,17 @@ cdef extern from "tableau.h" nogil:
 
     int begin_tableau(tableau *)
     void raise_level(tableau *)
+    void resume_tableau(tableau *, const double *)
     int remove_violations(tableau *, double)
     int close_gap(tableau *, double, double)
-    int read_solution(tableau *, double *, double *)
-    void solve_again(tableau *, double *)
+    int refresh_tableau(tableau *)
+    void read_solution(tableau *, double *, double *)
 
 
 cdef class Tableau:
     cdef tableau state
     cdef list kept
-    cdef bint solved
+    cdef bint factorised
 
     def __cinit__(
         self,
@@ -91,59 +95,71 @@ cdef class Tableau:
 
     cdef int allocate(self, size_t rows, size_t width) except -1:
         cdef tableau *state = &self.state
-        state.slacks = <double *>malloc((2 * rows + (rows + 4) * width) * sizeof(double))
-        state.places = <int *>malloc((5 * rows + 2 * width) * sizeof(int))
-        state.sides = <int8_t *>malloc(rows + width)
+        cdef size_t spare = rows + 1 - width if rows >= width else 0
+        state.slacks = <double *>malloc((2 * rows + (rows + spare + 4) * width) * sizeof(double))
+        state.places = <int *>malloc((5 * rows + 3 * width) * sizeof(int))
+        state.sides = <int8_t *>malloc(2 * rows + width)
         if not state.slacks or not state.places or not state.sides:
             raise MemoryError
-        state.exchanged = state.sides + rows
+        state.factor_sides = state.sides + rows
+        state.exchanged = state.factor_sides + rows
         state.weights = state.slacks + rows
         state.level_lines[0] = state.weights + rows
         state.level_lines[1] = state.level_lines[0] + width
         state.prices = state.level_lines[1] + width
         state.work = state.prices + width
-        state.factor.entries = state.work + width
-        state.factor.starts = state.places + rows
+        state.lines = state.work + width
+        state.factor.entries = state.lines + spare * width
+        state.basis = state.places + rows
+        state.factor.starts = state.basis + width
         state.factor.stops = state.factor.starts + rows
         state.factor.next = state.factor.stops + rows
         state.factor.waiting = state.factor.next + rows
         state.factor.basis = state.factor.waiting + rows
         state.factor.arriving = state.factor.basis + width
 
-    def solve(
-        self,
-        const int8_t[::1] sides,
-        const double[::1] slacks,
-        bint far,
-        double gap,
-        double operations,
-    ):
+    def begin(self, const int8_t[::1] sides, const double[::1] slacks, bint far):
         cdef tableau *state = &self.state
         cdef int row
         if not sides.shape[0] == slacks.shape[0] == state.factor.rows:
             raise ValueError("the start does not fit the rows")
-        point, multipliers = np.empty(state.factor.columns), np.empty(state.factor.rows)
-        cdef double[::1] point_view = point, multiplier_view = multipliers
         with nogil:
             for row in range(state.factor.rows):
                 state.sides[row], state.slacks[row] = sides[row] != 0, slacks[row]
-            self.solved = begin_tableau(state)
-            if self.solved and far:
+            self.factorised = begin_tableau(state)
+            if self.factorised and far:
                 raise_level(state)
-            self.solved = (
-                self.solved
-                and remove_violations(state, operations)
-                and close_gap(state, gap, operations)
-                and read_solution(state, &point_view[0], &multiplier_view[0])
-            )
-        return (point[: state.factor.tail], multipliers) if self.solved else None
+        return self.factorised
 
-    def solve_again(self):
-        cdef tableau *state = &self.state
-        if not self.solved:
-            raise ValueError("expected a solved tableau")
-        point = np.empty(state.factor.columns)
-        cdef double[::1] point_view = point
+    def resume(self, const double[:, ::1] change):
+        cdef tableau *state = self.ready()
+        if not (change.shape[0] == state.factor.rows and change.shape[1] == 2):
+            raise ValueError("expected two changes for each row")
         with nogil:
-            solve_again(state, &point_view[0])
-        return point[: state.factor.tail]
+            resume_tableau(state, &change[0, 0])
+
+    def pivot(self, double gap, double operations):
+        cdef tableau *state = self.ready()
+        cdef bint solved
+        with nogil:
+            solved = remove_violations(state, operations) and close_gap(state, gap, operations)
+        return solved
+
+    def refresh(self):
+        cdef tableau *state = self.ready()
+        with nogil:
+            self.factorised = refresh_tableau(state)
+        return self.factorised
+
+    def read(self):
+        cdef tableau *state = self.ready()
+        point, multipliers = np.empty(state.factor.columns), np.empty(state.factor.rows)
+        cdef double[::1] point_view = point, multiplier_view = multipliers
+        with nogil:
+            read_solution(state, &point_view[0], &multiplier_view[0])
+        return point[: state.factor.tail], multipliers
+
+    cdef tableau *ready(self) except NULL:
+        if not self.factorised:
+            raise ValueError("the tableau has no basis")
+        return &self.state

@@ -29,12 +29,6 @@ EFFORT = 10.0
 AIM = 0.5
 """The part of the allowed gap to aim for."""
 
-HOPELESS = 10.0
-"""A gap of this many times the last allowed one will not pass."""
-
-DRIFT = 1.0
-"""The kernel's tolerances are in natural units, which may be off by this power of two."""
-
 
 class TableauSolver:
     """After a failure it returns the zero step, and stays away from those matrices."""
@@ -65,40 +59,18 @@ class TableauSolver:
         last = self._last if self.continues(problem) else None
         self._last = None
         with np.errstate(all="ignore"):
-            units = natural_units(problem)
-            if last is None:
+            units, solution = natural_units(problem), None
+            if last and self._rows.resume(problem, units):
+                gap = AIM * last.solution.allowed_gap
+                solution = _pivot(self._rows, gap, units, control, refresh=False)
+            if solution is None:
                 self._rows = TableauRows(problem, units)
-                zero = Earlier(problem, _zero(problem, units, control))
-                solution = _pivot(self._rows, zero, units, control, cold=True)
-            else:
-                solution = self._from_last(problem, last, units, control)
+                solution = _from_new_basis(self._rows, last, units, control)
             if solution is None:
                 self._declined = problem
                 return _zero(problem, units, control)
         self._last = Earlier(problem, solution)
         return solution
-
-    def _from_last(
-        self, problem: StepProblem, last: Earlier, units: Units, control: Control
-    ) -> Solution | None:
-        moved = self._rows.move_to(problem)
-        if moved and (solution := self._with_same_basis(last.solution, units, control)):
-            return solution
-        if not (moved and _are_alike(units, self._rows.units)):
-            self._rows = TableauRows(problem, units)
-        return _pivot(self._rows, last, units, control, cold=False)
-
-    def _with_same_basis(self, last: Solution, units: Units, control: Control) -> Solution | None:
-        if (step := self._rows.step_of_same_basis()) is None:
-            return None
-        problem = self._rows.problem
-        rows = problem.values + problem.jacobian.multiply(step)
-        # This is the rows' part of the gap, and far cheaper than a certificate.
-        if problem.loss.value(rows) - last.multipliers @ rows > HOPELESS * last.allowed_gap:
-            return None
-        candidate = last.candidate._replace(step=step)
-        solution = certify(problem, candidate, units, control.accuracy)
-        return control.counted(solution) if solution.certified else None
 
 
 def tableau_cost(problem: StepProblem) -> float:
@@ -117,16 +89,25 @@ def pivot_in_tableau(problem: StepProblem, earlier: Earlier, control: Control) -
     # Overflow on the way to a failure is no news: the certificate judges the outcome.
     with np.errstate(all="ignore"):
         units = natural_units(problem)
-        return _pivot(TableauRows(problem, units), earlier, units, control, cold=False)
+        return _from_new_basis(TableauRows(problem, units), earlier, units, control)
+
+
+def _from_new_basis(
+    rows: TableauRows, earlier: Earlier | None, units: Units, control: Control
+) -> Solution | None:
+    control.work.factorisations += 1
+    start = earlier or Earlier(rows.problem, _zero(rows.problem, units, control))
+    if not rows.begin(start, cold=earlier is None):
+        return None
+    gap = AIM * earlier.solution.allowed_gap if earlier else 0.0
+    return _pivot(rows, gap, units, control, refresh=True)
 
 
 def _pivot(
-    rows: TableauRows, earlier: Earlier, units: Units, control: Control, cold: bool
+    rows: TableauRows, gap: float, units: Units, control: Control, refresh: bool
 ) -> Solution | None:
-    control.work.factorisations += 1
-    gap = 0.0 if cold else AIM * earlier.solution.allowed_gap
     operations = EFFORT * cost.interior_iteration(rows.problem)
-    if (candidate := rows.solve(rows.start_from(earlier, cold), gap, operations)) is None:
+    if (candidate := rows.solve(gap, operations, refresh)) is None:
         return None
     solution = certify(rows.problem, candidate, units, control.accuracy)
     return control.counted(solution) if solution.certified else None
@@ -134,11 +115,6 @@ def _pivot(
 
 def _zero(problem: StepProblem, units: Units, control: Control) -> Solution:
     return certify(problem, zero_candidate(problem), units, control.accuracy)
-
-
-def _are_alike(units: Units, others: Units) -> bool:
-    ratios = np.append(units.variables / others.variables, units.row / others.row)
-    return bool(np.abs(np.log2(ratios)).max() <= DRIFT)
 
 
 def _count_rows(problem: StepProblem) -> int:

@@ -1,10 +1,7 @@
 """A linear step problem in the form of csrc/tableau.h, and back."""
 
-from typing import NamedTuple
-
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 
 from supnorm._linalg.explicit import stack_rows, to_sparse
 from supnorm._step.crossover._tableau import Tableau
@@ -14,20 +11,14 @@ from supnorm._step.losses import Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate
 from supnorm._step.scaling import Units
-from supnorm._types import Floats, Indices, Sparse
+from supnorm._types import Floats, Sparse
 
 LONGEST = 1e4
 """A step of more natural units may come from a nearly singular basis. Its rounding would widen the
 gap that the certificate allows."""
 
-
-class Start(NamedTuple):
-    """For each row the side that it stands for, and the slack of that side."""
-
-    sides: NDArray[np.int8]
-    slacks: Floats
-    far: bool
-    """Whether the optimum may be far from there."""
+DRIFT = 1.0
+"""The kernel's tolerances are in natural units, which may be off by this power of two."""
 
 
 class TableauRows:
@@ -35,9 +26,11 @@ class TableauRows:
 
     def __init__(self, problem: StepProblem, units: Units) -> None:
         (count, size), matrix = problem.shape, problem.jacobian.explicit()
-        self.problem, self.units = problem, units
+        self.problem, self._units = problem, units
         sides = self._sides = SideList(problem, units)
-        rows = self._rows = _limited_rows(sides)
+        limited = np.isfinite(sides.limits).any(axis=1)
+        limited[:count] = True  # Even where the scaling has overflowed.
+        rows = self._rows = np.flatnonzero(limited)
         if rows.size > count:
             identity = sp.eye_array(size + 2, size, format="csr")
             matrix = stack_rows([matrix, problem.constraints.matrix, identity])[rows]
@@ -50,45 +43,50 @@ class TableauRows:
             self._scales[-1] = 1 / units.of_violation(problem.constraints.elastic)
         self._kernel = self._new_kernel(to_sparse(matrix))
 
-    def move_to(self, problem: StepProblem) -> bool:
-        """Take the limits of a problem with the same matrices, unless it needs other rows."""
-        sides = SideList(problem, self.units)
-        rows = _limited_rows(sides)
-        if problem.penalty != self.problem.penalty or not np.array_equal(rows, self._rows):
-            return False
-        # The kernel reads them from this array.
-        self.problem, self._sides, self._limits[:] = problem, sides, sides.limits[rows]
-        return True
-
-    def start_from(self, earlier: Earlier, cold: bool) -> Start:
-        slacks = self._slacks(earlier)
+    def begin(self, earlier: Earlier, cold: bool) -> bool:
+        """Factorise a basis among the rows that were nearest to their limits, if there is one."""
+        both = self._slacks(earlier)
         if isinstance(self.problem.loss, Sum):
             # A kink stands for the side on which it lies.
-            kinks = slacks[self._sides.objective]
+            kinks = both[self._sides.objective]
             kinks[np.arange(len(kinks)), kinks.argmin(axis=1)] = np.inf
-        start = Start(slacks.argmin(axis=1).astype(np.int8), slacks.min(axis=1), far=cold)
+        sides, slacks = both.argmin(axis=1).astype(np.int8), both.min(axis=1)
         if cold:
             # To interpolate the first basis saves many pivots, and all of them in an exact fit.
-            start.slacks[self._sides.objective] = 0.0
-        return start
+            slacks[self._sides.objective] = 0.0
+        return self._kernel.begin(sides, slacks, far=cold)
 
-    def solve(self, start: Start, gap: float, operations: float) -> Candidate | None:
-        sides = self._sides
-        found = self._kernel.solve(*start, gap / sides.unit, operations)
-        if found is None or not np.abs(found[0]).max() < LONGEST:
+    def resume(self, problem: StepProblem, units: Units) -> bool:
+        """Keep the last basis for a problem with the same matrices, unless it differs too much."""
+        sides = SideList(problem, self._units)
+        ratios = np.append(units.variables / self._units.variables, units.row / self._units.row)
+        if not (
+            problem.penalty == self.problem.penalty
+            and np.abs(np.log2(ratios)).max() <= DRIFT
+            and np.array_equal(np.isfinite(sides.limits), np.isfinite(self._sides.limits))
+        ):
+            return False
+        change = sides.limits[self._rows] - self._limits
+        # The kernel reads them from this array.
+        self.problem, self._sides, self._limits[:] = problem, sides, sides.limits[self._rows]
+        self._kernel.resume(change)
+        return True
+
+    def solve(self, gap: float, operations: float, refresh: bool) -> Candidate | None:
+        """After `begin` or `resume`. To `refresh` is to factorise the final basis."""
+        sides, kernel = self._sides, self._kernel
+        if not kernel.pivot(gap / sides.unit, operations) or (refresh and not kernel.refresh()):
             return None
-        move, multipliers = np.append(found[0], (0.0, 0.0)), np.zeros(sides.count)
-        multipliers[self._rows] = found[1]
-        return sides.candidate(np.zeros(found[0].size), move, multipliers)
-
-    def step_of_same_basis(self) -> Floats | None:
-        """After `solve` and `move_to`."""
-        point = self._kernel.solve_again()
-        return point * self.units.variables if np.abs(point).max() < LONGEST else None
+        point, multipliers = kernel.read()
+        if not np.abs(point).max() < LONGEST:
+            return None
+        of_sides = np.zeros(sides.count)
+        of_sides[self._rows] = multipliers
+        return sides.candidate(np.zeros(point.size), np.append(point, (0.0, 0.0)), of_sides)
 
     def _new_kernel(self, matrix: Sparse) -> Tableau:
         loss = self.problem.loss
-        entries = matrix.data * self.units.variables[matrix.indices]
+        entries = matrix.data * self._units.variables[matrix.indices]
         entries *= np.repeat(self._scales, np.diff(matrix.indptr))
         costs = [self._sides.violation_cost] if self._elastic else []
         if isinstance(loss, Sum):
@@ -106,12 +104,6 @@ class TableauRows:
         heights = np.concatenate([solution.rows, activity, solution.step, (0.0, 0.0)])[self._rows]
         slacks = (lifts[:, None] + heights[:, None] * (-1.0, 1.0)) * self._scales[:, None]
         if (others := self._rows[before.shape[0] :]).size:
-            limits = SideList(before, self.units).limits[others]
+            limits = SideList(before, self._units).limits[others]
             slacks[-others.size :] += np.minimum(limits, self._limits[-others.size :])
         return np.where(np.isfinite(self._limits), slacks, np.inf)
-
-
-def _limited_rows(sides: SideList) -> Indices:
-    limited = np.isfinite(sides.limits)
-    limited[sides.objective] = True  # Even where the scaling has overflowed.
-    return np.flatnonzero(limited[:, 0] | limited[:, 1])
