@@ -62,9 +62,16 @@ def random_dense(size, seed):
     return rng.normal(size=(rows, size)), rng.normal(size=rows)
 
 
+def shuffled_sensors(size, seed):
+    """Far from banded as it stands, yet its Cholesky factor is as sparse as a grid's."""
+    A, b = problems.sensors(size, seed)
+    return A[:, np.random.default_rng(seed).permutation(A.shape[1])], b
+
+
 FAMILIES = {
     "sensors": (problems.sensors, (6, 8, 10, 12, 14, 16, 18, 20, 23, 26, 30)),
     "sensors, 3-D": (lambda k, seed: problems.sensors(k, seed, 3), (4, 5, 6, 8, 10)),
+    "sensors, shuffled": (shuffled_sensors, (10, 14, 17, 20)),
     "levelling": (problems.levelling, (50, 100, 200, 400, 800, 1600)),
     "splines": (spline, (40, 100, 300, 1000)),
     "trend": (trend, (60, 200, 600, 2000)),

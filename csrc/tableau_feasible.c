@@ -27,18 +27,6 @@ static int most_violated(tableau *self)
     return best;
 }
 
-/* A loose row of the basis passes its other side if the level falls, or its limits close in. */
-static void catch_loose_rows(tableau *self)
-{
-    for (int column = 0; column < self->factor.columns; column++) {
-        const int row = self->basis[column], level = self->row_levels[row];
-        const double slack = self->slacks[row];
-        if (row >= self->kinks && slack > 0.0 && width_of(self, row) - slack < -SLACK_NOISE &&
-            !(level && carries_half(self, level, column)))
-            cross_over(self, column);
-    }
-}
-
 /* How fast the slack of a line rises as this column is released. A row of the first basis may move
  * either way, even past its side: it then comes back as a violated one. */
 static double relief(const tableau *self, const double *line, int column)
@@ -80,7 +68,6 @@ int remove_violations(tableau *self, double operations)
 {
     memset(self->exchanged, 0, (size_t)self->factor.columns);
     while (self->operations < operations) {
-        catch_loose_rows(self);
         const int row = most_violated(self);
         if (row == NONE)
             return 1;

@@ -2,13 +2,10 @@
 #ifndef SUPNORM_TABLEAU_PIVOTS_H
 #define SUPNORM_TABLEAU_PIVOTS_H
 
-#include <math.h>
-
 #include "tableau.h"
 
 /* What a search costs for each row or column that it visits, in multiplications. */
 #define SEARCH_COST 16
-#define FIRM_PIVOT 1e-3
 
 /* The line of a row outside the basis. */
 static inline double *tableau_line(const tableau *self, int row)
@@ -27,15 +24,6 @@ static inline double width_of(const tableau *self, int row)
 static inline int is_in_maximum(const tableau *self, int row)
 {
     return !self->kinks && self->row_levels[row] == 1;
-}
-
-/* Whether the row in this column carries half the weight of a level. Its other side then does not
- * depend on its own. */
-static inline int carries_half(const tableau *self, int level, int column)
-{
-    const int row = self->basis[column];
-    return self->row_levels[row] == level && width_of(self, row) < INFINITY &&
-           fabs(2 * self->level_lines[level - 1][column] - 1) < FIRM_PIVOT;
 }
 
 /* How much the slope of the objective rises across a kink. */

@@ -5,6 +5,7 @@
 /* A price of the wrong sign voids the proof if no side is in reach, so it is charged this far. */
 #define UNLIMITED 1e4
 #define PRICE_NOISE 1e-13
+#define FIRM_PIVOT 1e-3
 #define SPREAD (10 * SLACK_NOISE)
 #define GOLDEN_RATIO 1.618033988749895
 
@@ -76,6 +77,15 @@ static falling_side first_blocking(const tableau *self, int column, double way)
             best = side;
     }
     return best;
+}
+
+/* Whether the row in this column carries half the weight of a level. Its other side then does not
+ * depend on its own. */
+static int carries_half(const tableau *self, int level, int column)
+{
+    const int row = self->basis[column];
+    return self->row_levels[row] == level && width_of(self, row) < INFINITY &&
+           fabs(2 * self->level_lines[level - 1][column] - 1) < FIRM_PIVOT;
 }
 
 /* The falling level has closed in on a loose row, which now stands for its other side. If it

@@ -116,7 +116,7 @@ def test_no_contradiction_is_found_where_there_is_none(solver):
 
 
 def test_limits_halt(solver):
-    problem = chebyshev_problem(*problems.sensors(18))
+    problem = chebyshev_problem(*problems.sensors(22))
     with pytest.raises(Halt) as halt:
         solver.solve(problem, control(deadline=time.perf_counter()))
     assert halt.value.status is Status.TIME_LIMIT

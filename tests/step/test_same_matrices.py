@@ -12,7 +12,7 @@ from supnorm._linalg.explicit import scale
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
 from supnorm._step.choice import step_solver
-from supnorm._step.crossover import tableau
+from supnorm._step.crossover import tableau_cost
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Accuracy, Control
 from supnorm._step.structured import held, solver
@@ -72,7 +72,7 @@ def as_compared(problem, solution):
 @pytest.fixture(autouse=True)
 def without_tableau(monkeypatch):
     """It would take all problems of this size."""
-    monkeypatch.setattr(tableau, "MOST_ENTRIES", 0)
+    monkeypatch.setattr(tableau_cost, "MOST_ENTRIES", 0)
 
 
 @pytest.fixture
@@ -135,7 +135,7 @@ def test_any_sequence_of_changes_is_solved(loss, limits, monkeypatch):
         problem = sparse_problem(seed, loss, limits)
         warm = after(problem)[0]
         for turn, changed in enumerate(changes_of(problem)):
-            monkeypatch.setattr(tableau, "MOST_ENTRIES", 10**6 if seed and turn % 2 else 0)
+            monkeypatch.setattr(tableau_cost, "MOST_ENTRIES", 10**6 if seed and turn % 2 else 0)
             factorisations(warm, changed)
 
 

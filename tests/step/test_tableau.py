@@ -14,9 +14,10 @@ from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
 from supnorm._step.certificate import certify, zero_candidate
 from supnorm._step.choice import step_solver
-from supnorm._step.crossover import tableau
+from supnorm._step.crossover import tableau, tableau_cost
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau, tableau_cost
+from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau
+from supnorm._step.crossover.tableau_cost import first_tableau
 from supnorm._step.problem import StepConstraints
 from supnorm._step.scaling import natural_units
 from supnorm._step.structured import solver
@@ -186,29 +187,46 @@ def test_it_does_not_begin_beyond_a_limit():
 def test_its_cost_follows_the_band_and_only_sparse_linear_programs_have_one():
     A, b = problems.sensors(16)
     problem, shuffled = chebyshev_problem(A, b), np.random.default_rng(0).permutation(256)
-    assert tableau_cost(problem) < solver.CHEAP < tableau_cost(chebyshev_problem(A[:, shuffled], b))
+    assert (
+        first_tableau(problem) < solver.CHEAP < first_tableau(chebyshev_problem(A[:, shuffled], b))
+    )
     for other in (
         replace(problem, curvature=Curvature(sp.eye_array(256, format="csr"))),
         chebyshev_problem(*problems.sensors(30)),
         chebyshev_problem(*problems.fourier(40, 11)),
     ):
-        assert tableau_cost(other) == np.inf
+        assert first_tableau(other) == np.inf
 
 
 @pytest.mark.parametrize("seed", [0, 2, 5])
 def test_a_larger_tableau_takes_over_from_the_structured_pivots(seed, monkeypatch):
     problem = chebyshev_problem(*problems.sensors(20, seed))
     warm, solution = after(problem)
-    monkeypatch.setattr(solver, "PER_PIVOT", tableau_cost(problem) / 2)
+    monkeypatch.setattr(solver, "PER_PIVOT", first_tableau(problem) / 2)
     changed = moved(problem, 0.01 * solution.value)
     assert factorisations(warm, changed) == 2
     assert factorisations(warm, changed) == 0
 
 
 @pytest.mark.parametrize("make", [chebyshev_problem, sum_problem])
-def test_a_basis_that_stays_optimal_needs_no_factorisation(make):
-    problem = make(*problems.sensors(10))
-    assert factorisations(after(problem, "auto")[0], moved(problem, 1e-7)) == 0
+@pytest.mark.parametrize("system", [problems.sensors(10), problems.levelling(40)])
+def test_it_resumes_without_a_factorisation_until_its_errors_add_up(make, system):
+    problem, rng = make(*system), np.random.default_rng(0)
+    warm, solution = after(problem, "auto")
+    size = problem.loss.typical_row(solution.rows)
+    counts = []
+    for share in np.tile([1e-5, 1e-2, 0.3], 4):
+        change = share * size * rng.normal(size=problem.shape[0])
+        counts.append(factorisations(warm, replace(problem, values=problem.values + change)))
+    assert counts[:3] == [0, 0, 0]
+    assert sum(counts) <= 3
+
+
+def test_from_cold_it_takes_larger_sums_than_maxima_and_neither_far_from_a_band():
+    A, b = problems.sensors(23)
+    shuffled = A[:, np.random.default_rng(0).permutation(A.shape[1])]
+    assert linear_fit(A, b, norm=1).lp == "active-set"
+    assert linear_fit(A, b).lp == linear_fit(shuffled, b, norm=1).lp == "structured"
 
 
 @pytest.mark.parametrize("limits", LIMITS)
@@ -230,19 +248,19 @@ def test_auto_tries_no_tableau_on_matrices_that_have_defeated_one():
     assert not cold.continues(moved(problem, 0.1))
 
 
-@pytest.mark.parametrize("lp", ["auto", "structured"])
+@pytest.mark.parametrize(("lp", "count"), [("auto", 0), ("structured", 1)])
 @pytest.mark.parametrize(("size", "seed"), [(12, 320), (16, 303), (16, 327), (16, 5)])
-def test_a_grid_with_many_solutions_needs_one_factorisation(size, seed, lp):
+def test_a_grid_with_many_solutions_needs_no_restart(size, seed, lp, count):
     problem = chebyshev_problem(*problems.sensors(size, seed))
     warm, solution = after(problem, lp)
-    assert factorisations(warm, moved(problem, 0.01 * solution.value)) == 1
+    assert factorisations(warm, moved(problem, 0.01 * solution.value)) == count
 
 
 def test_rejected_steps_of_a_nonlinear_solve_cost_fewer_factorisations(monkeypatch):
     fun, jac, x0 = problems.chain(200)
     monkeypatch.setattr(solver, "most_pivots", lambda _: 0)
     pivoted = minimax(fun, x0, jac, absolute=True, method="slp")
-    monkeypatch.setattr(tableau, "MOST_ENTRIES", 0)
+    monkeypatch.setattr(tableau_cost, "MOST_ENTRIES", 0)
     plain = minimax(fun, x0, jac, absolute=True, method="slp")
     assert pivoted.success
     assert pivoted.fun == pytest.approx(plain.fun, rel=1e-8)

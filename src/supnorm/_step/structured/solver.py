@@ -7,7 +7,8 @@ import numpy as np
 from supnorm._linalg.matrix import NormalEquations
 from supnorm._step.certificate import certify
 from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.tableau import pivot_in_tableau, tableau_cost
+from supnorm._step.crossover.tableau import pivot_in_tableau
+from supnorm._step.crossover.tableau_cost import first_tableau
 from supnorm._step.losses import Huber, Squares
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
@@ -39,7 +40,7 @@ class StructuredSolver:
         if self._factor and problem.has_matrices_of(self._factor.earlier.problem):
             if solution := self._factor.solve(problem, control):
                 return solution
-            earlier, cost = self._factor.earlier, tableau_cost(problem)
+            earlier, cost = self._factor.earlier, first_tableau(problem)
         if earlier and cost <= CHEAP and (solution := pivot_in_tableau(problem, earlier, control)):
             return solution
 
