@@ -19,7 +19,7 @@ from supnorm._step.losses import Maximum, Sum
 
 WORKLOAD_SIZES = (*range(3, 31), 35, 40)
 AIM = 1.5
-FIRST_SEED, SEEDS = 4000, 5
+FIRST_SEED, SEEDS = 6000, 5
 """None of these was used to set a rule."""
 
 UNSTEADY_SIZES, MANY_SEEDS = (12, 16, 20), 40

@@ -78,7 +78,7 @@ static void express_level(tableau *self, int level)
 int begin_tableau(tableau *self)
 {
     const span_factor *factor = &self->factor;
-    self->operations = 0.0;
+    self->operations = 0.0, self->steepest = 0;
     for (int row = 0; row < factor->rows; row++) {
         self->slacks[row] = self->slacks[row] > SLACK_NOISE ? self->slacks[row] : 0.0;
         self->weights[row] = 1 / (self->slacks[row] + SLACK_NOISE);
@@ -108,7 +108,7 @@ int begin_tableau(tableau *self)
 void resume_tableau(tableau *self, const double *change)
 {
     const int columns = self->factor.columns;
-    self->operations = 0.0;
+    self->operations = 0.0, self->steepest = 0;
     for (int column = 0; column < columns; column++)
         self->work[column] = change[2 * self->basis[column] + self->sides[self->basis[column]]];
     for (int level = 0; level < self->levels; level++)

@@ -36,10 +36,12 @@ typedef struct {
     /* For each column: */
     int *basis;
     double *level_lines[MOST_LEVELS], *prices, *work;
+    double *edges;     /* 1 + the sum of its squares, while `steepest` */
     int8_t *exchanged; /* in the first phase */
     double *lines;
     span_factor factor; /* of the present basis, or of an earlier one */
-    double operations; /* the multiplications of the pivots so far */
+    int steepest;       /* whether the primal method goes by the steepest edge */
+    double operations;  /* the multiplications of the pivots so far */
 } tableau;
 
 /* These are called in turn. Each returns 0 on a failure, or once that many operations are spent. */

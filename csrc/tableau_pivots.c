@@ -26,9 +26,29 @@ static void turn_line(tableau *self, int row, double *line)
     self->sides[row] = !self->sides[row];
 }
 
+static void count_in_edges(tableau *self, const double *line, double sign)
+{
+    if (self->steepest)
+        for (int column = 0; column < self->factor.columns; column++)
+            self->edges[column] += sign * line[column] * line[column];
+}
+
+void measure_edges(tableau *self)
+{
+    self->steepest = 1;
+    for (int column = 0; column < self->factor.columns; column++)
+        self->edges[column] = 1.0;
+    for (int row = 0; row < self->factor.rows; row++)
+        if (self->places[row] != NONE)
+            count_in_edges(self, tableau_line(self, row), 1.0);
+}
+
 void turn_over(tableau *self, int row)
 {
-    turn_line(self, row, tableau_line(self, row));
+    double *line = tableau_line(self, row);
+    count_in_edges(self, line, -1.0);
+    turn_line(self, row, line);
+    count_in_edges(self, line, 1.0);
 }
 
 static void write_unit_line(const tableau *self, int column, double *line)
@@ -37,12 +57,29 @@ static void write_unit_line(const tableau *self, int column, double *line)
     line[column] = 1.0;
 }
 
-static void substitute(tableau *self, int column, double *line)
+/* As `add_multiple`, and keeps the sums of squares in the same pass. */
+static void add_multiple_and_count(double *line, double factor, const double *vector, double *sums,
+                                   int size)
+{
+#pragma omp simd
+    for (int index = 0; index < size; index++) {
+        const double before = line[index], after = before + factor * vector[index];
+        line[index] = after;
+        sums[index] += after * after - before * before;
+    }
+}
+
+static void substitute(tableau *self, int column, double *line, int counted)
 {
     if (line[column] == 0.0)
         return;
     const double factor = line[column] / self->work[column];
-    add_multiple(line, -factor, self->work, self->factor.columns);
+    if (counted) {
+        add_multiple_and_count(line, -factor, self->work, self->edges, self->factor.columns);
+        self->edges[column] += factor * factor;
+    } else {
+        add_multiple(line, -factor, self->work, self->factor.columns);
+    }
     line[column] = factor;
     self->operations += self->factor.columns;
 }
@@ -52,10 +89,10 @@ static void substitute_everywhere(tableau *self, int column)
 {
     for (int row = 0; row < self->factor.rows; row++)
         if (self->places[row] != NONE)
-            substitute(self, column, tableau_line(self, row));
+            substitute(self, column, tableau_line(self, row), self->steepest);
     for (int level = 0; level < self->levels; level++)
-        substitute(self, column, self->level_lines[level]);
-    substitute(self, column, self->prices);
+        substitute(self, column, self->level_lines[level], 0);
+    substitute(self, column, self->prices, 0);
 }
 
 void cross_over(tableau *self, int column)
@@ -92,7 +129,9 @@ void exchange(tableau *self, int row, int column)
     move_along(self, column, -self->slacks[row] / line[column]);
     self->slacks[row] = 0.0;
     memcpy(self->work, line, (size_t)self->factor.columns * sizeof(double));
+    count_in_edges(self, line, -1.0);
     write_unit_line(self, column, line);
+    count_in_edges(self, line, 1.0);
     self->places[self->basis[column]] = self->places[row];
     self->places[row] = NONE;
     self->basis[column] = row;

@@ -32,6 +32,8 @@ static inline double bend_of(const tableau *self)
     return self->kink_costs[0] + self->kink_costs[1];
 }
 
+/* From now on the lengths of the edges are kept, which makes an exchange dearer. */
+void measure_edges(tableau *self);
 /* Changes the slack in one column of the basis. */
 void move_along(tableau *self, int column, double length);
 /* Makes a row outside the basis stand for its other side. */

@@ -4,6 +4,8 @@
 
 /* A price of the wrong sign voids the proof if no side is in reach, so it is charged this far. */
 #define UNLIMITED 1e4
+/* A run of more steps for each row is likely to zigzag, so that the steepest edge pays. */
+#define PATIENCE 0.5
 #define PRICE_NOISE 1e-13
 #define FIRM_PIVOT 1e-3
 #define SPREAD (10 * SLACK_NOISE)
@@ -26,7 +28,14 @@ static double gap_of(const tableau *self, int column)
     return price > noise ? price * slack + UNLIMITED * beyond : 0.0;
 }
 
-/* The column that adds most to the duality gap, unless that is within `gap`. */
+/* Squared. A kink's price is a gain only beyond its bend, and that is what its gap measures. */
+static double steepness_of(const tableau *self, int column, double gain)
+{
+    const double slope = self->kinks ? gain : self->prices[column];
+    return slope * slope / (self->edges[column] > 1.0 ? self->edges[column] : 1.0);
+}
+
+/* The best column to move, unless the duality gap is within `gap`. */
 static int most_gainful(const tableau *self, double gap)
 {
     int best = NONE;
@@ -34,8 +43,11 @@ static int most_gainful(const tableau *self, double gap)
     for (int column = 0; column < self->factor.columns; column++) {
         const double gain = gap_of(self, column);
         gap -= gain;
-        if (gain > largest)
-            largest = gain, best = column;
+        if (gain > 0.0) {
+            const double merit = self->steepest ? steepness_of(self, column, gain) : gain;
+            if (merit > largest)
+                largest = merit, best = column;
+        }
     }
     return gap < 0.0 ? best : NONE;
 }
@@ -148,7 +160,9 @@ int close_gap(tableau *self, double gap, double operations)
             turn_over(self, row);
     spread_sides(self);
     int column = most_gainful(self, gap);
-    while (column != NONE && self->operations < operations) {
+    for (int steps = 0; column != NONE && self->operations < operations; steps++) {
+        if (steps == (int)(PATIENCE * self->factor.rows))
+            measure_edges(self);
         const double way = self->prices[column] > 0.0 ? -1.0 : 1.0;
         const falling_side side = first_blocking(self, column, way);
         /* The objective is bounded, so only rounding can promise a gain without end. */

@@ -18,6 +18,7 @@ from supnorm._step.crossover import tableau, tableau_cost
 from supnorm._step.crossover.earlier import Earlier
 from supnorm._step.crossover.tableau import TableauSolver, pivot_in_tableau
 from supnorm._step.crossover.tableau_cost import first_tableau
+from supnorm._step.crossover.tableau_rows import TableauRows
 from supnorm._step.problem import StepConstraints
 from supnorm._step.scaling import natural_units
 from supnorm._step.structured import solver
@@ -80,6 +81,26 @@ def test_a_falling_level_closes_in_on_loose_rows(seed):
 @pytest.mark.parametrize(("size", "seed"), [(50, 4003), (40, 4023), (40, 4033), (50, 4017)])
 def test_two_rows_that_share_the_weight_do_not_block_each_other(size, seed):
     assert_solved(TableauSolver(), chebyshev_problem(*problems.levelling(size, seed)))
+
+
+@pytest.mark.parametrize("seed", [20, 56])
+def test_the_steepest_edge_ends_a_zigzag(seed):
+    rng, shape = np.random.default_rng(seed), (330, 250)
+    entries = sp.random_array(shape, density=0.02, rng=rng, data_sampler=rng.standard_normal)
+    matrix = sp.csr_array(entries + 0.3 * sp.eye_array(*shape))
+    assert_solved(TableauSolver(), chebyshev_problem(matrix, rng.normal(size=shape[0])))
+
+
+@pytest.mark.parametrize("make", [chebyshev_problem, sum_problem])
+def test_an_exact_fit_needs_no_pivot_and_can_be_resumed(make, monkeypatch):
+    A, x = problems.levelling(40)[0], np.cos(np.arange(40))
+    problem, warm = make(A, A @ x), TableauSolver()
+    with monkeypatch.context() as patch:
+        patch.delattr(TableauRows, "solve")
+        solution = warm.solve(problem, control())
+    assert solution.certified
+    assert solution.step == pytest.approx(x, abs=1e-13)
+    assert_solved(warm, moved(problem, 0.01))
 
 
 @pytest.mark.parametrize("loss", ["absolute", "sum"])
@@ -223,7 +244,7 @@ def test_it_resumes_without_a_factorisation_until_its_errors_add_up(make, system
 
 
 def test_from_cold_it_takes_larger_sums_than_maxima_and_neither_far_from_a_band():
-    A, b = problems.sensors(23)
+    A, b = problems.sensors(21)
     shuffled = A[:, np.random.default_rng(0).permutation(A.shape[1])]
     assert linear_fit(A, b, norm=1).lp == "active-set"
     assert linear_fit(A, b).lp == linear_fit(shuffled, b, norm=1).lp == "structured"

@@ -35,6 +35,7 @@ cdef extern from "tableau.h" nogil:
         double *level_lines[2]
         double *prices
         double *work
+        double *edges
         int8_t *exchanged
         int8_t *factor_sides
         double *lines
@@ -96,7 +97,7 @@ cdef class Tableau:
     cdef int allocate(self, size_t rows, size_t width) except -1:
         cdef tableau *state = &self.state
         cdef size_t spare = rows + 1 - width if rows >= width else 0
-        state.slacks = <double *>malloc((2 * rows + (rows + spare + 4) * width) * sizeof(double))
+        state.slacks = <double *>malloc((2 * rows + (rows + spare + 5) * width) * sizeof(double))
         state.places = <int *>malloc((5 * rows + 3 * width) * sizeof(int))
         state.sides = <int8_t *>malloc(2 * rows + width)
         if not state.slacks or not state.places or not state.sides:
@@ -108,7 +109,8 @@ cdef class Tableau:
         state.level_lines[1] = state.level_lines[0] + width
         state.prices = state.level_lines[1] + width
         state.work = state.prices + width
-        state.lines = state.work + width
+        state.edges = state.work + width
+        state.lines = state.edges + width
         state.factor.entries = state.lines + spare * width
         state.basis = state.places + rows
         state.factor.starts = state.basis + width

@@ -79,6 +79,8 @@ def _from_new_basis(
     start = earlier or Earlier(problem, _zero(problem, units, control))
     if not rows.begin(start, cold=earlier is None):
         return None
+    if earlier is None and (solution := _proved(problem, rows.exact_fit(), units, control)):
+        return solution
     candidate = rows.solve(*_limits_of_run(problem, earlier), refresh=True)
     return _proved(problem, candidate, units, control)
 

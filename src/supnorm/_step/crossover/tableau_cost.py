@@ -18,7 +18,7 @@ ROW_COST, SEARCH_COST = 40, 16
 PER_SPARE_ROW = 1.3
 """The pivots that a sum takes from cold. A maximum takes about one for every row."""
 
-FOR_TABLEAU, FOR_PIVOTS = 8.0, 9.0
+FOR_TABLEAU, FOR_PIVOTS = 3.0, 9.0
 """From cold, the first tableau and the pivots may cost this many interior-point iterations."""
 
 FILL = 0.5

@@ -17,6 +17,9 @@ LONGEST = 1e4
 """A step of more natural units may come from a nearly singular basis. Its rounding would widen the
 gap that the certificate allows."""
 
+EXACT = 1e-12
+"""In natural units, a larger residual cannot be all rounding."""
+
 DRIFT = 1.0
 """The kernel's tolerances are in natural units, which may be off by this power of two."""
 
@@ -74,10 +77,19 @@ class TableauRows:
 
     def solve(self, gap: float, operations: float, refresh: bool) -> Candidate | None:
         """After `begin` or `resume`. To `refresh` is to factorise the final basis."""
-        sides, kernel = self._sides, self._kernel
-        if not kernel.pivot(gap / sides.unit, operations) or (refresh and not kernel.refresh()):
+        kernel = self._kernel
+        solved = kernel.pivot(gap / self._sides.unit, operations)
+        return self._read() if solved and (not refresh or kernel.refresh()) else None
+
+    def exact_fit(self) -> Candidate | None:
+        """After `begin`. Pivots would wander in the rounding of a fit that leaves nothing."""
+        if (candidate := self._read()) is None:
             return None
-        point, multipliers = kernel.read()
+        rows = self.problem.values + self.problem.jacobian.multiply(candidate.step)
+        return candidate if np.abs(rows).max() <= EXACT * self._units.row else None
+
+    def _read(self) -> Candidate | None:
+        sides, (point, multipliers) = self._sides, self._kernel.read()
         if not np.abs(point).max() < LONGEST:
             return None
         of_sides = np.zeros(sides.count)
