@@ -22,8 +22,10 @@ static double gap_of(const tableau *self, int column)
     const int row = self->basis[column], is_kink = row < self->kinks;
     const double price = self->prices[column], slack = self->slacks[row];
     const double noise = PRICE_NOISE * (1 + self->kinks);
+    /* The other side of an elastic row may give way, however near it is. */
+    const int may_pass = is_kink || (self->row_levels[row] && !is_in_maximum(self, row));
     if (price < -noise)
-        return -price * (is_kink ? UNLIMITED : fmin(width_of(self, row) - slack, UNLIMITED));
+        return -price * (may_pass ? UNLIMITED : fmin(width_of(self, row) - slack, UNLIMITED));
     const double beyond = is_kink && price > bend_of(self) + noise ? price - bend_of(self) : 0.0;
     return price > noise ? price * slack + UNLIMITED * beyond : 0.0;
 }

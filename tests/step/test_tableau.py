@@ -146,8 +146,9 @@ def test_new_data_may_be_of_any_size(make, factor):
 
 
 @pytest.mark.parametrize("loss", LOSSES)
-def test_the_penalty_may_change(loss):
-    problem, warm = sparse_problem(2, loss, "elastic"), TableauSolver()
+@pytest.mark.parametrize("seed", range(6))
+def test_the_penalty_may_change(loss, seed):
+    problem, warm = sparse_problem(seed, loss, "elastic"), TableauSolver()
     for penalty in (1e-3, 1e2, 1e-2):
         assert_solved(warm, replace(problem, penalty=penalty))
 
