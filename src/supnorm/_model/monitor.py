@@ -37,6 +37,8 @@ class Monitor:
         self.max_iter = math.inf if max_iter is None else count(max_iter, "max_iter")
         self.deadline = self.started + _seconds(max_time)
         self.history: list[dict[str, Any]] = []
+        self.notes: list[str] = []
+        """Sentences that `finish` appends to the message, whatever the status."""
         self._callback = callback
         self._printer = Printer(count(verbose, "verbose"))
         self._interrupt: KeyboardInterrupt | None = None
@@ -97,7 +99,7 @@ class Monitor:
         result.update(
             success=status is Status.OPTIMAL,
             status=status,
-            message=f"{MESSAGES[status]} {advice}".rstrip(),
+            message=" ".join(filter(None, [MESSAGES[status], advice, *self.notes])),
             nit=self.nit,
             history=self.history,
             time=time.perf_counter() - self.started,
