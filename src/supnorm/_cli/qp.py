@@ -7,6 +7,8 @@ from pathlib import Path
 from supnorm._cli import options, report
 from supnorm._cli.job import Job
 from supnorm._files.mps import read_mps
+from supnorm._files.text_file import error_in
+from supnorm._quadratic.program import as_convex
 from supnorm._quadratic.solve_qp import METHODS, solve_qp
 
 SUMMARY = "solve a quadratic program from an MPS or QPS file"
@@ -21,6 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def prepare(arguments: argparse.Namespace) -> Job:
     file = read_mps(arguments.file)
+    if file.sense < 0:
+        # The solver would speak of the negated objective, and so name the opposite fault.
+        try:
+            as_convex(file.hessian)
+        except ValueError:
+            raise error_in(
+                arguments.file, "the objective is maximised, so it must be concave, and it is not"
+            ) from None
     keywords = options.solver_keywords(arguments) | {"method": arguments.method}
     return Job(
         partial(
