@@ -28,6 +28,28 @@ def test_transforms_equal_the_stored_matrix(order, sines):
     np.testing.assert_allclose(gram, (weights * stored.T) @ stored, atol=1e-12)
 
 
+def exact_waves(angles, order):
+    """exp(i k a) to rounding: k times either part of an angle is exact, or negligibly wrong."""
+    high, k = angles.astype(np.float32).astype(float), np.arange(order + 1)
+    return np.exp(1j * np.outer(high, k)) * np.exp(1j * np.outer(angles - high, k))
+
+
+@pytest.mark.parametrize("order", [1, 8, 22, 128, 226, 2250, 20_000])
+def test_a_series_is_evaluated_as_accurately_as_asked(order):
+    rng, k = np.random.default_rng(order), np.arange(order + 1)
+    near = rng.uniform(0, 3, 15) / (order + 3)
+    angles = np.r_[rng.uniform(-np.pi, np.pi, 15), near, 2.5 + near, np.pi - near]
+    waves = exact_waves(angles, order)
+    matrix = TrigonometricMatrix(angles, order, True, 1.0, np.full(angles.size, 1e3))
+    peaks = [np.exp(-1j * k * place) for place in (0, 2.5, np.pi)]
+    for modes in [*peaks, k == 0, k == order // 2, k == order, rng.normal(size=k.size)]:
+        vector, exact = np.r_[modes.real, -1.0 * modes.imag[1:]], 1e3 * (waves @ modes).real
+        bound = matrix.transform_error(vector)
+        assert np.abs(matrix.evaluate(vector, bound) - exact).max() <= bound / 2
+        rounding = 1e3 * np.finfo(float).eps * ((k + 2) @ np.abs(modes))
+        assert np.abs(matrix.evaluate(vector, 0.0) - exact).max() <= rounding
+
+
 @pytest.mark.parametrize("norm", NORMS)
 def test_fourier_agrees_with_the_dense_fit(never_formed, norm):
     (A, y), (t, _) = problems.fourier(3000, 101), problems.fourier_samples(3000, 101)

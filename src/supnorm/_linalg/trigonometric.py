@@ -7,18 +7,18 @@ so J'DJ is Toeplitz plus Hankel in the moments sum(d exp(i k a)), which one more
 
 from functools import cache, cached_property
 from importlib.util import find_spec
+from math import isqrt
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.polynomial.polynomial import polyval
 
 from supnorm._linalg.dense_normal import DenseNormalEquations
 from supnorm._linalg.matrix import NormalEquations
 from supnorm._memory import require_memory
 from supnorm._types import EPSILON, Explicit, Floats, Indices
 
-BLOCK_ENTRIES, HORNER_BLOCK = 2**20, 2**13
+BLOCK_ENTRIES, POWER_ENTRIES = 2**20, 2**16
 """Pieces that stay in cache."""
 
 
@@ -53,14 +53,20 @@ class TrigonometricMatrix:
         return self._weighted(self._synthesis.execute(modes).real.copy())
 
     def evaluate(self, vector: Floats, accuracy: float) -> Floats:
-        error = 5 * _accuracy(self._order) * np.linalg.norm(self.column_sizes * vector)
-        if error <= accuracy:
+        if self.transform_error(vector) <= accuracy:
             return self.multiply(vector)
-        modes = self._modes(vector)
-        blocks = np.array_split(self._angles, 1 + self._angles.size // HORNER_BLOCK)
-        return self._weighted(
-            np.concatenate([polyval(np.exp(1j * one), modes).real for one in blocks])
-        )
+        return self._weighted(_direct_sums(self._modes(vector), self._angles))
+
+    def transform_error(self, vector: Floats) -> float:
+        """A bound on the error of `multiply` in any row.
+
+        finufft's tolerance is for a typical mode. The highest err up to 13 times as much, and
+        near a peak of the series the errors of all modes add up. These factors are at least twice
+        the largest measured against exact sums, at orders up to 20,000.
+        """
+        factors = 3 + 30 * np.linspace(0, 1, self._order + 1) ** 3
+        size = self.column_sizes[0] * (factors @ np.abs(self._modes(vector)))
+        return _accuracy(self._order) * float(size)
 
     def multiply_transposed(self, weights: Floats) -> Floats:
         sums = self._analysis.execute(self._weighted(weights).astype(complex))[self._order :]
@@ -167,6 +173,24 @@ class TrigonometricMatrix:
         )
         plan.setpts(self._angles)
         return plan
+
+
+def _direct_sums(modes: Any, angles: Floats) -> Floats:
+    """Horner's rule on pieces of about sqrt(order) terms, which one matrix product sums."""
+    width = isqrt(modes.size)
+    pieces = np.append(modes, np.zeros(-modes.size % width)).reshape(-1, width)
+    sums, count = np.empty(angles.size), max(POWER_ENTRIES // width, 1)
+    for start in range(0, angles.size, count):
+        turn = np.exp(1j * angles[start : start + count])
+        powers = np.ones((width + 1, turn.size), complex)
+        for power in range(width):
+            np.multiply(powers[power], turn, out=powers[power + 1])
+        total = np.zeros_like(turn)
+        for piece in (pieces @ powers[:width])[::-1]:
+            total *= powers[width]
+            total += piece
+        sums[start : start + count] = total.real
+    return sums
 
 
 def _accuracy(order: int) -> float:
