@@ -2,17 +2,21 @@
 
 import gc
 import multiprocessing
+import subprocess
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import supnorm
 from supnorm import problems
+from supnorm._linalg import threads
+from supnorm._model import workers
 from tests.trust.solvers import CALLS
 
 
@@ -56,6 +60,106 @@ def test_threads_at_once(expected):
     assert [pool["num_threads"] for pool in threadpool_info()] == before
 
 
+def overlap(observe):
+    """What two threads observe after solves of which the first to begin ends first."""
+    began, overlapping, ended = (threading.Event() for _ in range(3))
+    finished = threading.Barrier(2)
+
+    def solve(after, running, until, done):
+        def pause(_):
+            running.set()
+            assert until.wait(60)
+
+        assert after.wait(60)
+        supnorm.linear_fit(*problems.fourier(2000, 61), callback=pause)
+        done.set()
+        finished.wait(60)
+        return observe()
+
+    now = threading.Event()
+    now.set()
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(solve, now, began, overlapping, ended)
+        second = pool.submit(solve, began, overlapping, ended, now)
+        return first.result(), second.result()
+
+
+def test_overlapping_solves_give_the_threads_back():
+    def counts():
+        return [pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"]
+
+    with threadpool_limits(2, "blas"):
+        before = counts()
+        # Setting the limit gave this thread sole control of it, which would hide a fault.
+        for pool in threads.pools("blas"):
+            getattr(pool, "clear_controlling_thread", lambda: None)()
+        overlap(counts)
+        assert counts() == before
+
+
+def test_a_limit_that_belongs_to_a_thread_is_lifted_in_each(monkeypatch):
+    class Local(threading.local):
+        internal_api, num_threads, least = "mkl", 4, 4
+
+        def set_num_threads(self, count):
+            self.num_threads, self.least = count, min(count, self.least)
+
+        def info(self, debugging_info):
+            return {"thread_limit_scope": "current_thread"}
+
+    pool = Local()
+    monkeypatch.setattr(threads, "pools", lambda kind: [pool] * (kind == "blas"))
+    assert overlap(lambda: (pool.least, pool.num_threads)) == ((1, 4), (1, 4))
+
+
+SCRIPT = """
+import multiprocessing, os, sys, threading, warnings
+import numpy as np
+import supnorm
+
+multiprocessing.set_start_method(sys.argv[1])
+lock, parent = threading.Lock(), os.getpid()
+
+def best_line(spy):
+    t = np.array([0.0, 1, 2])
+    rows = lambda x: spy() or x[0] + x[1] * t - t**2
+    print(round(supnorm.minimax(rows, [0, 0], absolute=True, workers=2).fun, 6))
+
+def leave_a_mark():
+    if os.getpid() != parent:
+        open("elsewhere", "w").close()
+
+best_line(leave_a_mark)
+with warnings.catch_warnings(record=True) as caught:
+    best_line(lambda: lock.locked())
+print(any("workers is ignored" in str(warning.message) for warning in caught))
+"""
+
+
+@pytest.mark.parametrize("start", multiprocessing.get_all_start_methods())
+def test_workers_take_closures_however_processes_start(tmp_path, start):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    printed = subprocess.check_output(
+        [sys.executable, "script.py", start], cwd=tmp_path, text=True, timeout=120
+    )
+    assert printed.split() == ["0.5", "0.5", str(start != "fork")]
+    assert (tmp_path / "elsewhere").exists()
+
+
+def test_no_more_workers_than_windows_allows(monkeypatch):
+    sizes = []
+
+    def pool(size, **keywords):
+        sizes.append(size)
+        return ThreadPoolExecutor(1, **keywords)
+
+    monkeypatch.setattr("loky.ProcessPoolExecutor", pool)
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda: "spawn")
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    assert supnorm.minimax(lambda x: (x - 1) ** 2 + 1, [0.0], workers=128).success
+    assert sizes == [60]
+
+
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
 @pytest.mark.parametrize("start", multiprocessing.get_all_start_methods()[:2])
 def test_processes_started_after_solves(expected, start):
@@ -92,5 +196,5 @@ def test_ten_thousand_solves_leak_nothing():
         )
 
     before = holdings(2)
-    megabytes, objects, files, threads = holdings(10) - before
-    assert (megabytes < 3, objects < 100, files <= 0, threads <= 0) == (True,) * 4
+    megabytes, objects, files, running = holdings(10) - before
+    assert (megabytes < 3, objects < 100, files <= 0, running <= 0) == (True,) * 4

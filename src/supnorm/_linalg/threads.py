@@ -1,9 +1,9 @@
 """Keeps the thread pools of several BLAS and OpenMP libraries from fighting.
 
 NumPy, SciPy and CHOLMOD each bring a pool whose idle threads spin. So a solve holds them all
-to one thread, and gives the user's setting back only round a large call to one of them. The
-BLAS limit is global to the process: it is set by the first solve to begin, and lifted by
-the last to end.
+to one thread, and gives the user's setting back only round a large call to one of them. Most
+BLAS limits are global to the process: they are set by the first solve to begin, and lifted by
+the last to end. A limit that belongs to one thread is set and lifted by that thread.
 """
 
 import os
@@ -11,27 +11,71 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import Any, TypeAlias
 
 from threadpoolctl import ThreadpoolController
+
+Settings: TypeAlias = list[tuple[Any, int]]
+"""Pools, each with the user's number of threads."""
 
 
 class _Holders:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.threads: list[int] = []
-        self.settings: list[tuple[Any, int]] = []
+        self.shared: Settings = []
+        self.own: dict[int, Settings] = {}
+
+    def enter(self) -> None:
+        thread = threading.get_ident()
+        if thread not in self.threads:
+            self.own[thread] = _settings(per_thread=True)
+            _apply(self.own[thread], limited=True)
+        if not self.threads:
+            self.shared = _settings(per_thread=False)
+            _apply(self.shared, limited=True)
+        self.threads.append(thread)
+
+    def leave(self) -> None:
+        thread = threading.get_ident()
+        if thread not in self.threads:  # Gone already, if a callback forked.
+            return
+        self.threads.remove(thread)
+        if thread not in self.threads:
+            _apply(self.own.pop(thread), limited=False)
+        if not self.threads:
+            _apply(self.shared, limited=False)
 
     def apply(self, limited: bool) -> None:
-        for pool, threads in self.settings:
-            pool.set_num_threads(1 if limited else threads)
+        _apply(self.shared + self.own.get(threading.get_ident(), []), limited)
 
     def forget_other_threads(self) -> None:
         """They do not exist after a fork."""
         if self.threads:
             self.apply(limited=False)
-        self.lock, self.threads, self.settings = threading.Lock(), [], []
+        self.lock, self.threads, self.shared, self.own = threading.Lock(), [], [], {}
+
+
+def _settings(per_thread: bool) -> Settings:
+    return [(pool, pool.num_threads) for pool in pools("blas") if _per_thread(pool) == per_thread]
+
+
+@cache
+def _per_thread(pool: Any) -> bool:
+    """threadpoolctl finds out by experiment, so only the pools that may be are asked."""
+    if pool.internal_api == "mkl" or getattr(pool, "threading_layer", None) == "openmp":
+        with suppress(TypeError):  # A version that cannot tell sets every limit globally.
+            return pool.info(debugging_info=True)["thread_limit_scope"] == "current_thread"
+    return False
+
+
+def _apply(settings: Settings, limited: bool) -> None:
+    for pool, threads in settings:
+        pool.set_num_threads(1 if limited else threads)
+        # From threadpoolctl 3.8, a thread that sets OpenBLAS's limit shuts all others out.
+        if hasattr(pool, "clear_controlling_thread"):
+            pool.clear_controlling_thread()
 
 
 _holders = _Holders()
@@ -53,18 +97,12 @@ def pools(kind: str) -> list[Any]:
 def single_threaded() -> Iterator[None]:
     """Run with one thread per pool, and leave the user's settings as they were."""
     with _holders.lock:
-        if not _holders.threads:
-            _holders.settings = [(pool, pool.num_threads) for pool in pools("blas")]
-            _holders.apply(limited=True)
-        _holders.threads.append(threading.get_ident())
+        _holders.enter()
     try:
         yield
     finally:
         with _holders.lock:
-            with suppress(ValueError):  # Gone already, if a callback forked.
-                _holders.threads.remove(threading.get_ident())
-            if not _holders.threads:
-                _holders.apply(limited=False)
+            _holders.leave()
 
 
 @contextmanager
