@@ -24,6 +24,9 @@ def as_floats(value: ArrayLike, name: str) -> Floats:
         return array
     _require_real(array.dtype, name)
     try:
+        if array.dtype.kind == "O" and hasattr(value, "isna"):
+            # The missing values of pandas become NaN, whose row a later check names.
+            array = np.where(value.isna(), np.nan, array)
         if array.dtype.kind == "O" and any(entry is None for entry in array.flat):
             raise TypeError
         return array.astype(np.float64)
@@ -45,12 +48,21 @@ def as_vector(value: MatrixLike, name: str, size: int | None = None) -> Floats:
     return vector
 
 
-def as_matrix(value: MatrixLike, name: str, *, copy: bool = False) -> Explicit:
-    """A dense or sparse matrix, which may hold NaN. Without `copy` it must not be written to."""
+def as_matrix(
+    value: MatrixLike, name: str, *, copy: bool = False, keep_zeros: bool = False
+) -> Explicit:
+    """A dense or sparse matrix, which may hold NaN. Without `copy` it must not be written to.
+
+    Stored zeros would cost as much as any entry, so only a pattern should keep them.
+    """
     array = _as_sparse(value, name) if sp.issparse(value) else as_floats(value, name)
     if array.ndim != 2:
         raise ValueError(f"{name} must be a matrix, got shape {array.shape}")
-    return array if sp.issparse(array) else np.array(array, order="C", copy=copy or None)
+    if isinstance(array, np.ndarray):
+        return np.array(array, order="C", copy=copy or None)
+    if not keep_zeros:
+        array.eliminate_zeros()
+    return array
 
 
 def as_hessian(returned: MatrixLike, size: int, name: str) -> Explicit:

@@ -1,0 +1,42 @@
+"""A pattern for the sparse Jacobians of one function that seldom changes."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from supnorm._linalg.explicit import flags
+from supnorm._types import Explicit, Indices, Sparse
+
+MOST_PADDING = 2
+"""A pattern with this many times the entries of a Jacobian is dearer than a new analysis."""
+
+
+class StablePattern:
+    """The entries that have been non-zero so far.
+
+    One that passes through zero keeps its place, so that symbolic analyses stay valid. One that
+    is always zero never gets a place.
+    """
+
+    def __init__(self) -> None:
+        self._pattern: Sparse | None = None
+
+    def pad(self, jacobian: Explicit) -> Explicit:
+        """The same matrix on the pattern. It must be canonical, and without stored zeros."""
+        if isinstance(jacobian, np.ndarray):
+            return jacobian
+        own = flags(jacobian)
+        union = own if self._pattern is None else self._pattern + own
+        if not own.nnz < union.nnz <= MOST_PADDING * own.nnz:
+            self._pattern = own
+            return jacobian
+        self._pattern = union
+        entries = np.zeros(union.nnz)
+        entries[np.searchsorted(_positions(union), _positions(own))] = jacobian.data
+        return sp.csr_array((entries, union.indices, union.indptr), shape=union.shape)
+
+
+def _positions(matrix: Sparse) -> Indices:
+    """Where the entries lie when the rows are laid end to end."""
+    rows, columns = matrix.shape
+    starts = np.arange(rows, dtype=np.int64) * columns
+    return np.repeat(starts, np.diff(matrix.indptr)) + matrix.indices
