@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from supnorm._fitting.nonlinear import fit
-from supnorm._model.arrays import as_floats, as_vector, require_finite
+from supnorm._fitting.xdata import as_xdata
+from supnorm._model.arrays import as_floats, as_vector
 from supnorm._model.function import JacobianLike
 from supnorm._model.result import Result
 from supnorm._types import Floats
@@ -32,8 +33,9 @@ def curve_fit(
     model : callable
         ``model(xdata, *params)`` gives an array shaped like `ydata`.
     xdata : array_like or object
-        A list, tuple or array is converted to floats and must be finite; anything else is
-        passed to `model` as it is.
+        A list, tuple or array is converted to floats and must be finite. Data of pandas, Polars
+        or xarray keep their type and labels, and their numbers become float64. Other objects are
+        passed to `model` as they are.
     ydata : array_like
     p0 : array_like, shape (n,)
         The starting parameters.
@@ -61,9 +63,7 @@ def curve_fit(
     """
     if not callable(model):
         raise TypeError(f"model must be callable, got {type(model).__name__}")
-    if isinstance(xdata, list | tuple | np.ndarray):
-        xdata = as_floats(xdata, "xdata")
-        require_finite(np.atleast_1d(xdata), "xdata")
+    xdata = as_xdata(xdata)
     shape = as_floats(ydata, "ydata").shape
     target = as_vector(np.ravel(ydata), "ydata")
     return fit(

@@ -8,6 +8,7 @@ from scipy.optimize import Bounds
 
 from supnorm._linalg._vectors import move_within
 from supnorm._model.arrays import as_floats
+from supnorm._model.bound_forms import read_bounds
 from supnorm._types import Floats, Indices
 
 BoundsLike: TypeAlias = Bounds | Sequence[Any] | Floats | None
@@ -48,22 +49,16 @@ class Box(NamedTuple):
         return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
 
 
-def as_box(bounds: BoundsLike, size: int) -> Box:
-    """Check the `bounds` argument of a problem with `size` variables."""
+def as_box(bounds: BoundsLike, size: int, start: Floats | None = None) -> Box:
+    """Check the `bounds` argument of a problem with `size` variables.
+
+    It may warn, so a call that hands its bounds on to another passes them as `Bounds`.
+    """
     if bounds is None:
         return Box(np.full(size, -np.inf), np.full(size, np.inf))
     if isinstance(bounds, Bounds):
         return as_limits(bounds.lb, bounds.ub, size, "bounds", "variable")
-    expected = f"bounds must be a scipy.optimize.Bounds or {size} pairs (low, high)"
-    try:
-        pairs = [(low, high) for low, high in bounds]
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{expected}; Bounds(low, high) limits all variables alike") from error
-    if len(pairs) != size:
-        raise ValueError(f"{expected}, got {len(pairs)}")
-    lower = [-np.inf if low is None else low for low, _ in pairs]
-    upper = [np.inf if high is None else high for _, high in pairs]
-    return as_limits(lower, upper, size, "bounds", "variable")
+    return as_limits(*read_bounds(bounds, size, start), size, "bounds", "variable")
 
 
 def as_limits(lower: Any, upper: Any, size: int, name: str, item: str) -> Box:

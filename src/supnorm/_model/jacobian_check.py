@@ -85,7 +85,7 @@ def check_jacobian(
     x : array_like, shape (n,)
         Best an ordinary point: at zeros and ones, wrong formulas often give right values.
     args : tuple
-    bounds : scipy.optimize.Bounds or sequence of (low, high), optional
+    bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
         `fun` is not called outside them.
     tol : float
         The relative error allowed in an entry, beyond that of the differences.
@@ -104,7 +104,7 @@ def check_jacobian(
     (1, 1)
     """
     point = as_vector(x, "x")
-    box = as_box(bounds, point.size)
+    box = as_box(bounds, point.size, point)
     if box.excess(point).any():
         raise ValueError("x lies outside bounds")
     if not callable(jac) and jac is not True:

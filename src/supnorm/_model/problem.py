@@ -65,7 +65,7 @@ def as_problem(
     name: str = "fun",
 ) -> NonlinearProblem:
     start = as_vector(x0, "x0")
-    box, scale = as_box(bounds, start.size), _as_scale(x_scale, start.size)
+    box, scale = as_box(bounds, start.size, start), _as_scale(x_scale, start.size)
     step = (
         None
         if difference_step is None
