@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint
 
 import supnorm
@@ -142,3 +143,36 @@ def test_a_loose_tolerance_takes_no_more_passes_in_the_1_norm(tol):
     assert loose.success
     assert loose.nit <= tight.nit
     assert loose.lower_bound <= tight.fun <= loose.fun * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("norm", NORMS)
+def test_data_frames_with_nullable_columns_and_an_empty_partition(norm):
+    frames = pytest.importorskip("dask.dataframe", exc_type=ImportError)
+    pandas = pytest.importorskip("pandas")
+    t = np.arange(4000)
+    table = pandas.DataFrame({"one": True, "t": t, "y": np.sqrt(t), "site": "a"}, t / 7)
+    table = table.astype({"t": "Int16"})
+    frame = frames.from_pandas(table, npartitions=4)
+    frame, table = frame[frame.t >= 1500], table[table.t >= 1500]
+    expected = supnorm.linear_fit(table[["one", "t"]], table.y, norm=norm, weights=2)
+    for A, b in [(frame, frame), (frame, table), (table, frame), (table, table)]:
+        assert_same(blocks.linear_fit(A[["one", "t"]], b.y, norm=norm, weights=2), expected)
+    with pytest.raises(TypeError, match="A must hold real numbers, but column 'site'"):
+        blocks.linear_fit(frame, frame.y)
+
+
+def test_a_few_columns_of_parquet_files(tmp_path):
+    frames = pytest.importorskip("dask.dataframe", exc_type=ImportError)
+    A, b = problems.tall(4000, 8)
+    frames.from_array(np.c_[A, b], 500, columns=list("abcdefghy")).to_parquet(tmp_path)
+    frame = frames.read_parquet(tmp_path)
+    assert_same(blocks.linear_fit(frame[["a", "b"]], frame.y), supnorm.linear_fit(A[:, :2], b))
+
+
+@pytest.mark.parametrize("form", [sp.csr_array, sp.coo_matrix])
+def test_sparse_blocks(form):
+    A, b = (array[::10] for array in awkward())
+    cut = da.from_array(A, (2000, 3)).map_blocks(form, meta=form((0, 0)))
+    assert_same(blocks.linear_fit(cut, b), supnorm.linear_fit(A, b))
+    with pytest.raises(TypeError, match=r"pass it to supnorm\.linear_fit"):
+        blocks.linear_fit(form(A), b)

@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import Bounds
 
+from supnorm._blocks.inputs import as_rows
 from supnorm._blocks.source import Source, require_finite_rows
 from supnorm._blocks.sums import SampledSum
 from supnorm._blocks.worst_rows import RowGeneration, RowProblem
@@ -43,10 +45,10 @@ def linear_fit(
 
     Parameters
     ----------
-    A : Dask array or NumPy memory map, shape (m, n)
-        Dense. Dask arrays are computed on the current scheduler, and must give the same
-        values in every pass.
-    b, weights : Dask array, memory map or array_like, shape (m,)
+    A : Dask array, Dask DataFrame or NumPy memory map, shape (m, n)
+        Dask's blocks are computed on the current scheduler, and must give the same values in
+        every pass. Sparse blocks are made dense, one at a time.
+    b, weights : Dask array, Dask Series, memory map or array_like, shape (m,)
     norm : {"inf", 1}
     bounds, constraints, lp, tol, max_iter, max_time, verbose, callback
         As in `supnorm.linear_fit`. An iteration is a pass, which a limit does not cut short.
@@ -69,17 +71,19 @@ def linear_fit(
     name = as_norm(norm).name
     if name not in ("inf", "1"):
         raise ValueError(f"norm must be 'inf' or 1 for a fit over blocks, got {norm!r}")
+    b = as_rows(b, "b")
     if weights is not None and not np.ndim(weights):
-        weights = np.broadcast_to(weights, np.shape(b))
+        weights = np.broadcast_to(weights, b.shape)
     source = Source({"A": A, "b": b} | ({} if weights is None else {"weights": weights}))
     for label, shape, dimensions in zip(source.names, source.shapes, (2, 1, 1), strict=False):
         if len(shape) != dimensions:
             raise ValueError(
                 f"{label} must be a {'matrix' if dimensions == 2 else 'vector'}, got shape {shape}"
             )
-    start = as_box(bounds, source.shapes[0][1]).clip(np.zeros(source.shapes[0][1]))
+    box = as_box(bounds, source.shapes[0][1])
+    start = box.clip(np.zeros(box.lower.size))
     limits: dict[str, Any] = {
-        "bounds": bounds,
+        "bounds": Bounds(*box),
         "constraints": [*name_constraints(constraints).values()],
         "lp": lp,
     }
@@ -129,8 +133,8 @@ def minimax(
     x0 : array_like, shape (n,)
     jac : callable, True, "2-point", "3-point" or "cs", optional
         Called like `fun`, and only on the rows picked.
-    data : Dask array, memory map, or a tuple of them
-        With the same number of rows.
+    data : Dask array, DataFrame or Series, memory map, or a tuple of them
+        With the same number of rows. `fun` gets their blocks as dense float64 arrays.
     absolute : bool
     args, bounds, constraints, lp, tol, max_iter, max_time, verbose, callback
         As in `supnorm.minimax`. An iteration is a pass over the data.
@@ -157,7 +161,9 @@ def minimax(
     arrays = data if isinstance(data, tuple) else (data,)
     source = Source({f"data[{index}]": one for index, one in enumerate(arrays)})
     start = as_vector(x0, "x0")
-    keywords |= {"absolute": flag(absolute, "absolute"), "bounds": bounds, "lp": lp, "tol": tol / 2}
+    box = as_box(bounds, start.size, start)
+    keywords |= {"absolute": flag(absolute, "absolute"), "lp": lp, "tol": tol / 2}
+    keywords["bounds"] = Bounds(*box)
     keywords["constraints"] = [*name_constraints(constraints).values()]
 
     def solve(x: Floats, *rows: Floats) -> Result:
@@ -167,11 +173,7 @@ def minimax(
 
     heights = partial(_nonlinear_heights, fun, jac is True, absolute, extra)
     problem = RowProblem(heights, solve, lambda *_: None, "fun(x0)")
-    return _finish(
-        RowGeneration(source, problem, as_box(bounds, start.size).clip(start), tol, monitor),
-        source,
-        monitor,
-    )
+    return _finish(RowGeneration(source, problem, box.clip(start), tol, monitor), source, monitor)
 
 
 def _finish(method: RowGeneration | SampledSum, source: Source, monitor: Monitor) -> Result:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from supnorm._blocks.inputs import as_block, as_rows
 from supnorm._extras import optional
-from supnorm._model.arrays import as_floats
 from supnorm._types import Floats
 
 Summary = TypeVar("Summary")
@@ -27,9 +27,7 @@ class Source:
 
     def __init__(self, arrays: Mapping[str, Any]) -> None:
         self.names = list(arrays)
-        self._arrays: list[Any] = [
-            one if hasattr(one, "shape") else as_floats(one, name) for name, one in arrays.items()
-        ]
+        self._arrays: list[Any] = [as_rows(one, name) for name, one in arrays.items()]
         self.count, self.passes = self._arrays[0].shape[0] if self._arrays[0].shape else 0, 0
         for name, array in zip(self.names, self._arrays, strict=True):
             if np.isnan(array.shape).any():
@@ -46,8 +44,6 @@ class Source:
                     f"{name} must have {self.count or 'some'} rows and not be empty, got shape "
                     f"{array.shape}"
                 )
-            if hasattr(array, "tocsr"):
-                raise TypeError(f"{name} is sparse, and blocks are dense; use supnorm.linear_fit")
         self.shapes = [array.shape for array in self._arrays]
         lazy = [array for array in self._arrays if hasattr(array, "to_delayed")]
         self._delayed: list[Any] | None = None
@@ -121,7 +117,7 @@ class _Scan:
     def __call__(self, first: int, *blocks: Any) -> Any:
         return self._scan(
             first,
-            *(as_floats(block, name) for block, name in zip(blocks, self._names, strict=True)),
+            *(as_block(block, name) for block, name in zip(blocks, self._names, strict=True)),
         )
 
 
