@@ -134,3 +134,31 @@ def test_display_foreign_and_unknown_options(capsys):
         with_options(MeritFunction="singleobj")
     with pytest.raises(ValueError, match="did you mean 'MaxIterations'"):
         with_options(MaxIteration=3)
+
+
+@pytest.mark.parametrize("linear", [True, False])
+@pytest.mark.parametrize(
+    ("gap", "options", "exitflag"),
+    [(1e-4, {}, -2), (1e-4, {"TolCon": 1e-3}, 1), (1e-7, {}, 1), (1e-7, {"TolCon": 1e-8}, -2)],
+)
+def test_constraints_may_conflict_within_their_tolerance(linear, gap, options, exitflag):
+    rows, limits = np.array([[1, 0], [-1, 0]]), np.array([1, -1 - gap])
+    given = {"A": rows, "b": limits} if linear else {"nonlcon": lambda x: (rows @ x - limits, [])}
+    found = fminimax(planes, [0, 0], **given, options=options)
+    assert found.exitflag == exitflag
+    assert found.output.constrviolation == pytest.approx((rows @ found.x - limits).max())
+    assert exitflag < 0 or found.x == pytest.approx([1, 0.5], abs=3 * gap)
+
+
+def test_no_positive_flag_beyond_the_constraint_tolerance():
+    def root(x):
+        """No double squares to 2, so this misses by 4e-4 or more."""
+        return [], 1e12 * (x[0] ** 2 - 2)
+
+    strict = fminimax(planes, [1, 0], nonlcon=root)
+    assert strict.exitflag == -2
+    assert "ConstraintTolerance" in strict.output.message
+    assert fminimax(planes, [1, 0], nonlcon=root, options={"TolCon": 10}).exitflag == 1
+    early = fminimax(planes, [3, 3], nonlcon=disc, options={"TolX": 10, "TolCon": 1e-9})
+    assert early.exitflag > 0
+    assert early.output.constrviolation <= 1e-9

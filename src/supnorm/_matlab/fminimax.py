@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
+from supnorm._matlab.feasibility import solve_within
 from supnorm._matlab.functions import Constraints, Objective, flat, shaped
 from supnorm._matlab.options import Options, is_skipped, read_options
 from supnorm._matlab.progress import Progress
@@ -21,8 +23,6 @@ from supnorm._types import Floats
 FIELDS = ("objective", "x0", "Aineq", "bineq", "Aeq", "beq", "lb", "ub", "nonlcon", "options")
 ALGORITHM = "trust-region SLP with corrective and second-order steps"
 EXIT_FLAGS = {Status.OPTIMAL: 1, Status.STALLED: 4, Status.STOPPED: -1, Status.INFEASIBLE: -2}
-CONSTRAINT_TOLERANCE = 1e-6
-"""MATLAB's default, within which its positive exit flags promise feasibility."""
 
 
 class Outputs(NamedTuple):
@@ -73,7 +73,7 @@ def fminimax(
         The point, the signed rows there, and the objective.
     exitflag : int
         1 optimal and checked; 4 stopped at a small step, unchecked; 0 a limit, or unbounded;
-        -1 stopped by an output function; -2 no feasible point found.
+        -1 stopped by an output function; -2 no point found within ``ConstraintTolerance``.
     output
         ``iterations, funcCount, stepsize, algorithm, firstorderopt, constrviolation, message``.
     multipliers
@@ -127,22 +127,28 @@ def fminimax(
 
     progress = Progress(objective, start, settings)
     stop = progress.announce("init", Result(x=start, nit=0, nfev=0))
-    result = minimax(
+    solve = partial(
+        minimax,
         objective,
-        start,
-        _jac(objective, settings),
+        jac=_jac(objective, settings),
         absolute=_absolute(objective, start, settings.absolute_count),
         bounds=bounds,
-        constraints=constraints,
         callback=progress,
-        **settings.keywords | ({"max_iter": 0} if stop else {}),
     )
+    keywords = settings.keywords | ({"max_iter": 0} if stop else {})
+    result = solve_within(settings.constraint_tolerance, solve, start, constraints, keywords)
     progress.announce("done", result)
     flag = -1 if stop else 4 if progress.small_step else EXIT_FLAGS.get(result.status, 0)
-    if flag == 4 and result.constr_violation > CONSTRAINT_TOLERANCE:
+    message = "The step was below StepTolerance." if progress.small_step else result.message
+    if flag > 0 and result.constr_violation > settings.constraint_tolerance:
         flag = -2
+        message = (
+            f"The constraints are violated by {result.constr_violation:.3g}, which is above "
+            f"ConstraintTolerance ({settings.constraint_tolerance:g}). Scale them down, raise the "
+            "tolerance, or try another start."
+        )
     if settings.notify and flag != 1:
-        print(result.message)
+        print(message)
     output = OptimizeResult(
         iterations=result.nit,
         funcCount=result.nfev,
@@ -150,7 +156,7 @@ def fminimax(
         algorithm=ALGORITHM,
         firstorderopt=result.optimality,
         constrviolation=result.constr_violation,
-        message="The step was below StepTolerance." if progress.small_step else result.message,
+        message=message,
     )
     multipliers = _multipliers(result, inequalities)
     return Outputs(shaped(result.x, shape), result.values, result.fun, flag, output, multipliers)

@@ -35,6 +35,8 @@ DISPLAYS = {
     "off": 0, "none": 0, "notify": 0, "notify-detailed": 0,
     "final": 1, "final-detailed": 1, "iter": 2, "iter-detailed": 2,
 }  # fmt: skip
+CONSTRAINT_TOLERANCE = 1e-6
+"""MATLAB's default, within which its positive exit flags promise feasibility."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Options:
     check_gradients: bool
     scheme: str | None
     step_tolerance: float
+    constraint_tolerance: float
     notify: bool
     output_functions: list[Callable[..., Any]]
     keywords: dict[str, Any]
@@ -67,6 +70,7 @@ def read_options(options: Mapping[str, Any] | None) -> Options:
     if not all(map(callable, functions)):
         raise TypeError("OutputFcn must be a function or a list of functions")
     step, typical = (given.get(name) for name in ("FiniteDifferenceStepSize", "TypicalX"))
+    allowed = _tolerance(given, "ConstraintTolerance")
     return Options(
         absolute_count=count(
             given.get("AbsoluteMaxObjectiveCount", 0), "AbsoluteMaxObjectiveCount"
@@ -76,6 +80,7 @@ def read_options(options: Mapping[str, Any] | None) -> Options:
         check_gradients=_switch(given, "CheckGradients"),
         scheme="3-point" if kind == "central" else None,
         step_tolerance=_tolerance(given, "StepTolerance") or 0.0,
+        constraint_tolerance=CONSTRAINT_TOLERANCE if allowed is None else allowed,
         notify=display.startswith("notify"),
         output_functions=functions,
         keywords={

@@ -19,7 +19,8 @@ class Progress:
         self._x, self.stepsize = partial.x, moved or self.stepsize
         if self.announce("iter", partial):
             raise StopIteration
-        if 0 < moved < self._options.step_tolerance and partial.get("constr_violation", 0) < moved:
+        feasible = partial.get("constr_violation", 0) <= self._options.constraint_tolerance
+        if feasible and 0 < moved < self._options.step_tolerance:
             self.small_step = True
             raise StopIteration
 
