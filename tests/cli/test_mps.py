@@ -117,6 +117,12 @@ def test_fixed_format_has_spaces_in_its_names(solve):
     assert "only in fixed format, whose columns line 17" in solve(FIXED.replace(" MI", "MI")).err
 
 
+def test_a_free_line_in_a_file_that_is_otherwise_aligned(solve):
+    text = FIXED.replace("X 1", "X_1").replace("X 2", "X_2").replace("CAP 1", "CAP_1")
+    text = text.replace("MY ", "MY_").replace("X_2                 4.", "X_2 4.")
+    assert solve(text).json["fun"] == pytest.approx(9)
+
+
 def test_several_sets_are_warned_of(solve):
     outcome = solve(MAXIMUM.replace("B Y", "C Y"))
     assert outcome.json["fun"] == pytest.approx(9)

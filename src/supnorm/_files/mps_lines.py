@@ -9,7 +9,10 @@ from supnorm._files.text_file import TextFile
 _PAIRS = re.compile(r" {4}(.{8})  (.{8})  (?=.{0,11}\S) *(\S+)(?: +(?<=^.{39})(.{8})  +(\S+))?")
 FIXED_LAYOUTS = {
     "ROWS": re.compile(r" (\w | \w) (.{1,8})"),
-    "BOUNDS": re.compile(r" (\w\w) (.{8})  (.{1,8})(?:(?<=^.{22})  +(\S+))?"),
+    # A bound that needs a value must reach that field, or "x 4" would be taken for a name.
+    "BOUNDS": re.compile(
+        r"(?i) (?!(?:LO|UP|FX).{0,19}$)(\w\w) (.{8})  (.{1,8})(?:(?<=^.{22})  +(\S+))?"
+    ),
 } | dict.fromkeys(("COLUMNS", "RHS", "RANGES", "QUADOBJ", "QMATRIX", "QSECTION"), _PAIRS)
 
 SETTINGS = ("OBJSENSE", "OBJNAME")
@@ -50,7 +53,7 @@ class Lines:
 
     def fields(self, line: Line) -> list[str]:
         if self.misaligned is None and (match := _fixed_fields(line)):
-            return [field.strip() for field in match.groups("") if field.strip()]
+            return list(filter(None, map(str.strip, match.groups(""))))
         return line.text.split()
 
 
