@@ -53,7 +53,7 @@ class PivotedQR:
             self.factor = _SparseFactor(self._matrix, tolerance, WEAK_PIVOT)
         self.independent: Indices = np.sort(self.factor.pivots)
         redundant = isinstance(self.factor, _SparseFactor) and 0 < self.rank < rows
-        self.damped = redundant and not self._least_singular_value() > DAMPING / 1000
+        self.damped = redundant and not self.least_singular_value() > DAMPING / 1000
         if self.damped:
             widened = sp.hstack([self._matrix, DAMPING * sp.eye_array(rows)], format="csr")
             self.factor = _SparseFactor(widened, 0.0, 0.0)
@@ -70,7 +70,14 @@ class PivotedQR:
             solution += self.factor.solve(wanted - self._matrix @ solution) @ self._matrix
         return solution
 
-    def _least_singular_value(self) -> float:
+    def combination(self, vector: Floats) -> Floats:
+        """The weights of the independent rows whose sum is nearest to a vector."""
+        weights = np.zeros(self._scales.size)
+        for _ in range(1 + REFINEMENTS):
+            weights += self.factor.solve(self._matrix @ (vector - weights @ self._matrix))
+        return self._scales * weights
+
+    def least_singular_value(self) -> float:
         """Of the independent rows, from two steps of inverse iteration."""
         vector = np.cos(np.arange(self._scales.size) ** 2.0)
         with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """The `constraints` argument: SciPy's constraint objects, checked and stacked."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,6 +26,7 @@ class LinearRows:
     matrix: Explicit
     limits: Box
     sizes: tuple[int, ...]
+    names: tuple[str, ...] = field(default=(), kw_only=True)
 
     def violation(self, x: Floats) -> float:
         return float(self.limits.excess(self.matrix @ x).max(initial=0.0)) if self.sizes else 0.0
@@ -91,4 +92,5 @@ def as_linear_rows(constraints: Mapping[str, Constraint], size: int) -> LinearRo
         stack_rows(matrices) if matrices else np.empty((0, size)),
         Box(np.concatenate(lower), np.concatenate(upper)),
         tuple(matrix.shape[0] for matrix in matrices),
+        names=tuple(constraints),
     )

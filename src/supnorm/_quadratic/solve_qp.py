@@ -15,6 +15,7 @@ from supnorm._model.arrays import as_matrix, as_vector, require_finite
 from supnorm._model.bounds import BoundsLike, as_box
 from supnorm._model.constraints import ConstraintsLike, as_linear_rows, name_constraints
 from supnorm._model.monitor import Callback, Monitor
+from supnorm._model.repeats import without_repeats
 from supnorm._model.result import Result, Status
 from supnorm._model.settings import as_options, number, one_of
 from supnorm._quadratic.program import Program, as_convex
@@ -93,7 +94,7 @@ def solve_qp(
             f"H must have shape {(cost.size, cost.size)} to match c, got {hessian.shape}"
         )
     require_finite(hessian, "H")
-    rows = as_linear_rows(name_constraints(constraints), cost.size)
+    rows = without_repeats(as_linear_rows(name_constraints(constraints), cost.size))
     program = Program(
         as_convex(to_sparse(hessian)),
         cost,
@@ -115,13 +116,14 @@ def solve_qp(
         constraint_multipliers=rows.split(answer.y),
         bound_multipliers=answer.z,
         optimality=residuals.dual,
-        constr_violation=residuals.primal,
+        constr_violation=max(residuals.primal, rows.violation(answer.x)),
         gap=residuals.gap,
         lower_bound=None,
         nfev=0,
         njev=0,
     )
-    return monitor.finish(result, status, STALLED_ADVICE if status is Status.STALLED else "")
+    advice = STALLED_ADVICE if status is Status.STALLED else ""
+    return monitor.finish(result, rows.review(answer.x, answer.y, status, monitor.notes), advice)
 
 
 def _require_room(program: Program, method: str) -> None:

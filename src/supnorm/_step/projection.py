@@ -44,11 +44,8 @@ def project(
         return first
     # The error is relative to the move, so a second move removes it.
     second = _project(first.x, box, rows, work, np.inf, by_highs)
-    return (
-        second
-        if rows.violation(second.x) < rows.violation(first.x) and not second.failure
-        else first
-    )
+    before, after = (rows.limits.excess(rows.matrix @ one.x).max() for one in (first, second))
+    return second if after < before and not second.failure else first
 
 
 def _project(
