@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from supnorm._fitting.linear_solve import as_linear_settings, fit_matrix
 from supnorm._fitting.norms import DEFAULT_NORM, as_norm
+from supnorm._fitting.rescaling import require_weighable, weighted_target
 from supnorm._linalg.explicit import scale
 from supnorm._linalg.stored import wrap
 from supnorm._model.arrays import as_matrix, as_vector, as_weights, require_finite
@@ -101,5 +102,8 @@ def linear_fit(
     target = as_vector(b, "b", rows)
     factors = as_weights(weights, rows)
     if factors is not None:
-        jacobian, target = wrap(scale(matrix, rows=factors)), factors * target
+        with np.errstate(over="ignore"):
+            jacobian = wrap(scale(matrix, rows=factors))
+        require_weighable(matrix, factors, jacobian.column_sizes, "A")
+        target = weighted_target(target, factors, "b")
     return fit_matrix(jacobian, target, bounds, constraints, settings, monitor)

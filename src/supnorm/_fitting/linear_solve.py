@@ -9,11 +9,14 @@ import numpy as np
 
 from supnorm._fitting.basis import Basis, bases_to_try
 from supnorm._fitting.norms import Norm
+from supnorm._fitting.rescaling import Rescaling
+from supnorm._fitting.weak_columns import WeakColumns
 from supnorm._linalg.matrix import Matrix
 from supnorm._linalg.threads import single_threaded
 from supnorm._model.bounds import BoundsLike, Box, as_box
 from supnorm._model.constraints import ConstraintsLike, LinearRows, as_linear_rows, name_constraints
 from supnorm._model.monitor import Monitor
+from supnorm._model.repeats import without_repeats
 from supnorm._model.result import Result, Status
 from supnorm._model.settings import as_options, one_of, tolerance
 from supnorm._step.certificate import ROUNDING, certify, zero_candidate
@@ -87,20 +90,39 @@ def fit_matrix(
     monitor: Monitor,
 ) -> Result:
     rows, size = matrix.shape
-    limits = as_box(bounds, size), as_linear_rows(name_constraints(constraints), size)
-    run = _Run(LinearProblem(matrix, target, settings.norm.loss(rows), *limits), settings, monitor)
+    box = as_box(bounds, size)
+    linear = without_repeats(as_linear_rows(name_constraints(constraints), size))
+    loss, given = settings.norm.loss(rows), (matrix, target, box, linear)
+    rescaling = Rescaling.needed(*given, settings.norm.smooth)
+    matrix, target, scaled_box, scaled_rows = (
+        given if rescaling is None else rescaling.apply(*given)
+    )
+    run = _Run(
+        LinearProblem(matrix, target, loss, scaled_box, scaled_rows), settings, monitor, rescaling
+    )
     with single_threaded() if matrix.entries >= POOLED_ENTRIES else nullcontext():
         status = monitor.run(run.solve)
-    return monitor.finish(
-        run.result(status), status, STALLED_ADVICE if status is Status.STALLED else ""
-    )
+    result, advice = run.result(status), STALLED_ADVICE if status is Status.STALLED else ""
+    if rescaling is not None:
+        rescaling.undo(result, matrix, box, linear)
+    result.optimality = float(np.abs(result.pop("gradient")).max())
+    weights = np.concatenate([np.empty(0), *result.constraint_multipliers])
+    return monitor.finish(result, linear.review(result.x, weights, status, monitor.notes), advice)
 
 
 class _Run:
-    def __init__(self, problem: LinearProblem, settings: LinearSettings, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        problem: LinearProblem,
+        settings: LinearSettings,
+        monitor: Monitor,
+        rescaling: Rescaling | None,
+    ) -> None:
+        self._rescaling = rescaling
         self._problem, self._settings, self._monitor = problem, settings, monitor
         self._centre(problem.box.clip(np.zeros(problem.matrix.shape[1])))
         require_in_range(problem.loss, self._original.problem.values)
+        self._weak = WeakColumns(self._original.problem, problem.constraints)
         self._control = Control(
             Accuracy(of_value=settings.tol, leeway=30),
             deadline=monitor.deadline,
@@ -165,6 +187,8 @@ class _Run:
     def _bases(self) -> Iterator[Basis]:
         stored = self._problem.matrix.stored
         yield from bases_to_try(self._original.problem) if stored else [self._original]
+        if any(self._weak.hide_violation(one.x) for one in self._answers):
+            yield Basis(self._weak.restrained())
         # Errors are in proportion to the step, so a close answer is refined by a short one.
         best = min(self._answers, key=lambda one: (not one.feasible, one.fun))
         close = best.feasible and best.fun - best["lower_bound"] <= CLOSE * best.fun
@@ -182,7 +206,10 @@ class _Run:
             self._lowest = (value, candidate)
         loss = self._problem.loss
         gap *= loss.shown_slope(value)
-        self._monitor.record(self._point(candidate.step), loss.shown(value), nfev=0, gap=gap)
+        x, fun = self._point(candidate.step), loss.shown(value)
+        if (rescaling := self._rescaling) is not None:
+            x, fun, gap = rescaling.point(x), rescaling.value(fun), rescaling.value(gap)
+        self._monitor.record(x, fun, nfev=0, gap=gap)
 
     def _point(self, step: Floats) -> Floats:
         return self._problem.box.move(self._origin, self._basis.original(step))
@@ -205,7 +232,8 @@ class _Run:
             lowest -= float(np.abs(solution.multipliers) @ np.abs(values - solution.rows))
         weights = solution.constraint_multipliers[: rows.matrix.shape[0]]
         bound_multipliers = solution.bound_multipliers
-        feasible, sensitivity = solution.feasible, problem.loss.sensitivity(values)
+        feasible = solution.feasible and not self._weak.hide_violation(x)
+        sensitivity = problem.loss.sensitivity(values)
         data = problem.loss.value(problem.target)
         if self._settings.norm.smooth:
             data = sensitivity * float(np.abs(problem.target).max())
@@ -228,8 +256,7 @@ class _Run:
             multipliers=slope * solution.multipliers,
             constraint_multipliers=rows.split(slope * weights),
             bound_multipliers=slope * bound_multipliers,
-            optimality=slope
-            * float(np.abs(gradient + weights @ rows.matrix + bound_multipliers).max()),
+            gradient=slope * (gradient + weights @ rows.matrix + bound_multipliers),
             constr_violation=rows.violation(x),
             lower_bound=problem.loss.shown(max(bound, 0.0)),
             success=feasible and solution.certified and fun - lowest <= allowed,

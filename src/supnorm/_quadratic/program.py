@@ -56,6 +56,7 @@ class Scaling:
     unit: float
 
     @classmethod
+    @np.errstate(over="ignore", invalid="ignore")
     def balancing(cls, program: Program) -> "Scaling":
         """Ruiz's equilibration, then units in which the solution is about 1. Powers of two."""
         hessian, matrix = abs(program.hessian), abs(program.matrix)
@@ -91,7 +92,15 @@ class Scaling:
         )
         reach = min(slope if curved.any() else np.inf, np.median(limits) if limits.size else np.inf)
         size = max(forced, reach if reach < np.inf else 0.0) or 1.0
-        unit = size * max(slope, size * curved.any()) or 1.0
+        unit = size * max(slope, size * curved.any())
+        vanished = program.cost.any() and not slope and not forced
+        varies = slope or curved.any()
+        if vanished or (varies and not _in_range(np.append(size * columns, unit))):
+            raise ValueError(
+                "x or the objective would lie at the ends of the range of floating point; "
+                "change the units of the variables, or of H and c"
+            )
+        unit = unit or 1.0
         return cls(
             power_of_two(size * columns),
             power_of_two(rows / size),
@@ -120,6 +129,10 @@ class Scaling:
             answer.y / self.rows / self.unit,
             answer.z * self.columns / self.unit,
         )
+
+
+def _in_range(sizes: Floats) -> bool:
+    return bool(((sizes >= np.finfo(float).tiny) & (sizes < np.finfo(float).max / 2)).all())
 
 
 def as_convex(hessian: Sparse) -> Sparse:
