@@ -80,7 +80,9 @@ class Rescaling:
             borrowed, column, np.where(terms > -np.inf, terms, np.inf)[row] - coefficients
         )
         variables = _whole(np.where(known, variables, borrowed))
-        return cls(variables, 0 if squares else int(size), _whole(largest_terms(variables * 1.0)))
+        return cls(
+            variables, 0 if squares else int(size), _whole(largest_terms(variables.astype(float)))
+        )
 
     def apply(
         self, matrix: Matrix, target: Floats, box: Box, rows: LinearRows

@@ -111,6 +111,13 @@ def without_repeats(rows: LinearRows) -> DistinctRows:
     )
 
 
+def as_stated(rows: LinearRows, names: tuple[str, ...]) -> DistinctRows:
+    """Rows that we built ourselves, and so need not examine."""
+    return DistinctRows(
+        rows.matrix, rows.limits, rows.sizes, rows.limits, _Pairs.none(), (), (), names=names
+    )
+
+
 def _mismatch(weights: Floats, limits: Box) -> float | None:
     """How far a combination's limits are from zero, as a part of their terms.
 
@@ -181,10 +188,14 @@ class _Pairs:
     """Of the kept rows."""
 
     @classmethod
+    def none(cls) -> "_Pairs":
+        return cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
+
+    @classmethod
     def among(cls, matrix: Explicit, limits: Box) -> "_Pairs":
         rows = np.flatnonzero(np.isfinite(limits.lower) != np.isfinite(limits.upper))
         if rows.size < 2:
-            return cls(rows[:0], rows[:0], np.empty(0), np.empty(0))
+            return cls.none()
         is_upper = np.isfinite(limits.upper[rows])
         size = matrix.shape[1]
         lengths = (abs(matrix) @ (1 + np.abs(scattered(size))))[rows]
@@ -202,7 +213,8 @@ class _Pairs:
             & (remainder <= REPEAT)
             & ((left > CANCELLED * terms).sum(axis=1) == 0)
             & (np.abs(room) <= 10 * REPEAT * reach)
-            # Exactly parallel rows mean the room that they leave.
+            # Exactly parallel rows mean the room that they leave, or their contradiction.
+            & (-room <= (FEASIBILITY + 1000 * remainder) * reach)
             & (room <= (EXACT + 1000 * remainder) * reach)
         )
         first, second = first[found], second[found]
