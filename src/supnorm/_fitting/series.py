@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from supnorm._fitting.basis import MOST_ENTRIES
 from supnorm._fitting.linear_solve import LinearSettings, as_linear_settings, fit_matrix
 from supnorm._fitting.norms import as_norm
+from supnorm._fitting.rescaling import weighted_target
 from supnorm._fitting.series_results import ChebyshevResult, FourierResult, fourier_angles
 from supnorm._linalg.matrix import Matrix
 from supnorm._linalg.stored import wrap
@@ -153,7 +154,7 @@ def _weighted_samples(
     y: ArrayLike, weights: ArrayLike | None, size: int
 ) -> tuple[Floats, Floats | None]:
     target, factors = as_vector(y, "y", size), as_weights(weights, size)
-    return target if factors is None else factors * target, factors
+    return target if factors is None else weighted_target(target, factors, "y"), factors
 
 
 def _as_domain(domain: ArrayLike | None, points: Floats) -> tuple[float, float]:

@@ -24,6 +24,13 @@ FIELDS = ("objective", "x0", "Aineq", "bineq", "Aeq", "beq", "lb", "ub", "nonlco
 ALGORITHM = "trust-region SLP with corrective and second-order steps"
 EXIT_FLAGS = {Status.OPTIMAL: 1, Status.STALLED: 4, Status.STOPPED: -1, Status.INFEASIBLE: -2}
 
+CONSTRAINT_NAMES = {
+    "constraints[0]": "A",
+    "constraints[1]": "Aeq",
+    "constraints[2].fun": "nonlcon",
+    "constraints[2]": "nonlcon",
+}
+
 
 class Outputs(NamedTuple):
     x: Any
@@ -140,6 +147,8 @@ def fminimax(
     progress.announce("done", result)
     flag = -1 if stop else 4 if progress.small_step else EXIT_FLAGS.get(result.status, 0)
     message = "The step was below StepTolerance." if progress.small_step else result.message
+    for ours, theirs in CONSTRAINT_NAMES.items():
+        message = message.replace(ours, theirs)
     if flag > 0 and result.constr_violation > settings.constraint_tolerance:
         flag = -2
         message = (

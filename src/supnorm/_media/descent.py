@@ -7,6 +7,7 @@ from supnorm._media.model import SalesModel
 from supnorm._model.function import Domain, UserFunction
 from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
+from supnorm._model.repeats import as_stated
 from supnorm._model.result import Result
 from supnorm._smooth.rosen.loop import Knowledge
 from supnorm._smooth.rosen.method import solve_rosen
@@ -27,13 +28,12 @@ class Climb:
     def run(self, start: Floats, monitor: Monitor) -> Result:
         box = self.limits.box
         function = UserFunction(self._value, self._gradient, Domain(box))
-        problem = NonlinearProblem(
-            function, None, start, box, self.limits.rows, [], [True] * 3, None
-        )
+        rows = as_stated(self.limits.rows, ("the plan's limits",) * 3)
+        problem = NonlinearProblem(function, None, start, box, rows, [], [True] * 3, None)
         knowledge = Knowledge(
             self._bend, lambda x: self.model.natural_sizes(x, box.upper - box.lower)
         )
-        return solve_rosen(problem, self.options, self.tol, monitor, knowledge)
+        return solve_rosen(problem, self.options, self.tol, monitor, knowledge).finish(monitor)
 
     def _value(self, spend: Floats) -> float:
         return self.reference - self.model.log_sales(spend)

@@ -22,6 +22,9 @@ from supnorm._types import Explicit, Floats
 LossMaker: TypeAlias = Callable[[int], tuple[Loss, Floats | None]]
 """Gives the loss and the rows' weights, once the rows have been counted."""
 
+VANISHING = 1e-290
+"""A slope or a residual below this is the tail of something that underflows, and tells no unit."""
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -51,6 +54,23 @@ def linear_violation(point: Point, solution: Solution) -> float:
     """The violation that the linearisation predicts after the step."""
     constraints = point.linear.constraints
     return constraints.elastic_violation(constraints.matrix @ solution.step)
+
+
+def _require_steps_in_range(start: Point) -> None:
+    """A step that overflows or underflows is never taken, and the start would pass for a fit."""
+    size, slopes = float(np.abs(start.rows).max()), start.linear.jacobian.column_sizes
+    with np.errstate(all="ignore"):
+        steps, room = size / slopes, start.linear.box.upper - start.linear.box.lower
+    beyond = np.minimum(steps, room) == np.inf
+    beyond |= np.maximum(steps, np.abs(start.x)) < np.finfo(float).tiny
+    beyond &= np.minimum(slopes, size) > VANISHING
+    if beyond.any():
+        index = int(beyond.argmax())
+        raise ValueError(
+            f"x[{index}] would have to move by about "
+            f"1e{np.log10(size) - np.log10(slopes[index]):+.0f}, beyond the range of floating "
+            "point; change its units, or those of the residuals"
+        )
 
 
 class Model:
@@ -93,6 +113,16 @@ class Model:
             if one.by_differences and one.differences.rough
         ]
 
+    def sharpen(self, point: Point) -> Point | None:
+        """The point with more accurate differences; None if they are as good as they get."""
+        if not hasattr(UserFunction, "sharpen"):
+            for differences in (rough := self.rough_differences()):
+                differences.sharpen()
+            return (self.linearise(self.evaluate(point.x)) or point) if rough else None
+        pairs = zip(self.functions, point.evaluations, strict=True)
+        sharpened = [function.sharpen(point.x, evaluation) for function, evaluation in pairs]
+        return (self.linearise(self.evaluate(point.x)) or point) if any(sharpened) else None
+
     def without_objective(self) -> "Model":
         """The problem of the least violation."""
         model, zero = copy(self), np.zeros((1, self.box.lower.size))
@@ -112,7 +142,10 @@ class Model:
             if function.by_differences:
                 name = f"the differences of {function.name} at x0"
             require_finite(jacobian, name)
-        return self._point(trial, jacobians)
+        point = self._point(trial, jacobians)
+        if self.loss.is_norm:
+            _require_steps_in_range(point)
+        return point
 
     def evaluate(self, x: Floats) -> Trial:
         return self._trial(x, (self.function.evaluate(x), *self.elastic.evaluate(x)))

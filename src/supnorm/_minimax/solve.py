@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from supnorm._minimax.audit import WRONG_JACOBIAN
 from supnorm._minimax.corrective import Corrector
 from supnorm._minimax.least_squares import LeastSquaresPhase, applies
 from supnorm._minimax.loop import Context
@@ -12,6 +11,7 @@ from supnorm._minimax.magnitudes import Magnitudes
 from supnorm._minimax.model import LossMaker, Model, Point, Trial
 from supnorm._minimax.options import Settings
 from supnorm._minimax.report import describe
+from supnorm._minimax.review import Ending, review
 from supnorm._minimax.stages import Stages
 from supnorm._minimax.violation import Violation
 from supnorm._model.monitor import Halt, Monitor
@@ -21,16 +21,18 @@ from supnorm._step.projection import project
 from supnorm._step.protocol import Work
 
 STALLED_ADVICE = "Check the Jacobian with check_jacobian, and that the functions are smooth."
-FLAT_ADVICE = (
-    "The Jacobian by differences is zero: no small step changed any row. If the rows are "
-    "piecewise constant or rounded, pass jac, or an x_scale at which they vary."
-)
 
 
 def solve_nonlinear(
     problem: NonlinearProblem, make_loss: LossMaker, settings: Settings, monitor: Monitor
 ) -> Result:
-    return _Run(problem, make_loss, settings, monitor).result()
+    return solve_locally(problem, make_loss, settings, monitor).finish(monitor)
+
+
+def solve_locally(
+    problem: NonlinearProblem, make_loss: LossMaker, settings: Settings, monitor: Monitor
+) -> Ending:
+    return _Run(problem, make_loss, settings, monitor).ending()
 
 
 class _Run:
@@ -47,27 +49,20 @@ class _Run:
         self._violation = Violation(start, magnitudes, settings.tol)
         self._stages = Stages(self._model, start, self._context, self._violation)
         self._largest = np.abs(x)
-        self._best_feasible: Trial | None = None
+        self._best_feasible: Point | None = None
 
-    def result(self) -> Result:
+    def ending(self) -> Ending:
         status = self._monitor.run(self._solve)
         model, loop = self._model, self._stages.loop
-        advice = STALLED_ADVICE
-        if model.problem.seems_constant:
-            advice = FLAT_ADVICE
-            if status is Status.OPTIMAL and loop.point.value > model.loss.floor:
-                status = Status.STALLED
         if status is Status.OPTIMAL and not model.problem.linear.hold(loop.point.x, self._largest):
             status = Status.STALLED
-        if status is Status.OPTIMAL and loop.termination.optimality.is_misled(
-            loop.point, self._start.x
-        ):
-            status, advice = Status.STALLED, WRONG_JACOBIAN
         answer = self._answer(status)
         result = describe(model, loop, self._context, answer, self._start.multipliers)
         result.constr_violation = self._violation.largest(model, answer)
         result.penalties = self._stages.records
-        return self._monitor.finish(result, status, advice if status is Status.STALLED else "")
+        feasible = loop.point if status is Status.OPTIMAL else self._best_feasible
+        ending = Ending(model, feasible, result, status, STALLED_ADVICE)
+        return review(ending, loop.point, loop.termination.optimality, self._start.x)
 
     def _solve(self) -> Status:
         if self._start.failure is not None:

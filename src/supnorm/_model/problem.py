@@ -9,9 +9,10 @@ from scipy.optimize import LinearConstraint
 
 from supnorm._model.arrays import as_positive, as_vector
 from supnorm._model.bounds import BoundsLike, Box, as_box
-from supnorm._model.constraints import ConstraintsLike, LinearRows, as_linear_rows, name_constraints
+from supnorm._model.constraints import ConstraintsLike, as_linear_rows, name_constraints
 from supnorm._model.function import Call, Domain, JacobianLike, Names, UserFunction, as_arguments
 from supnorm._model.nonlinear import NonlinearRows, as_nonlinear_rows
+from supnorm._model.repeats import DistinctRows, without_repeats
 from supnorm._model.settings import one_of
 from supnorm._model.workers import Workers
 from supnorm._types import Floats, MatrixLike
@@ -27,7 +28,7 @@ class NonlinearProblem:
     start: Floats
     """Within the box."""
     box: Box
-    linear: LinearRows
+    linear: DistinctRows
     nonlinear: list[NonlinearRows]
     is_linear: list[bool]
     """The kind of each constraint, in the user's order."""
@@ -86,7 +87,7 @@ def as_problem(
         hess=None if hess is None else weighted_hessian,
         start=box.clip(start),
         box=box,
-        linear=as_linear_rows(linear, start.size),
+        linear=without_repeats(as_linear_rows(linear, start.size)),
         nonlinear=[
             as_nonlinear_rows(key, named[key], domain) for key in named if key not in linear
         ],

@@ -6,12 +6,11 @@ The check is that of `minimax`, so `success` means the same whichever method fou
 import numpy as np
 
 from supnorm._linalg.explicit import to_dense
-from supnorm._minimax.audit import WRONG_JACOBIAN
 from supnorm._minimax.magnitudes import Magnitudes
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.optimality import Optimality
 from supnorm._minimax.options import Settings, TrustOptions
-from supnorm._minimax.solve import FLAT_ADVICE
+from supnorm._minimax.review import Ending, review
 from supnorm._minimax.subproblem import Subproblem
 from supnorm._minimax.termination import UNBOUNDED
 from supnorm._minimax.violation import Violation
@@ -64,13 +63,10 @@ class Judge:
         return to_dense(self.problem.function.differentiate(x, self._evaluation(x)))[0]
 
     def sharpen(self) -> bool:
-        """Change to central differences, if forward ones are in use."""
-        rough = self.model.rough_differences()
-        for differences in rough:
-            differences.sharpen()
-        if rough:
-            self._point = self.model.linearise(self.model.evaluate(self._point.x)) or self._point
-        return bool(rough)
+        """Make the differences more accurate, if they can be."""
+        sharper = self.model.sharpen(self._point)
+        self._point = sharper or self._point
+        return sharper is not None
 
     def is_unbounded(self, value: float) -> bool:
         return value < -UNBOUNDED * self.magnitudes.row
@@ -93,19 +89,14 @@ class Judge:
             return self._optimality.settles(point, state)
         return self._optimality.holds(point, state, np.sqrt(self.tol) / 100)
 
-    def finish(
+    def ending(
         self, x: Floats, weights: Floats, status: Status, advice: str = "", **extra: float
-    ) -> Result:
+    ) -> Ending:
         model, problem, count = self.model, self.problem, self.model.elastic.count
         point = self._linearise(x, weights) or self.start
         evidence = self._optimality.evidence if status is Status.OPTIMAL else None
         state = self._optimality.measure(point, evidence or self._as_evidence(point, weights))
         weights = state.constraint_multipliers if status is Status.OPTIMAL else weights
-        function = problem.function
-        if problem.seems_constant and status in (Status.OPTIMAL, Status.STALLED):
-            status, advice = Status.STALLED, FLAT_ADVICE
-        if status is Status.OPTIMAL and self._optimality.is_misled(point, self.start.x):
-            status, advice = Status.STALLED, WRONG_JACOBIAN
         result = Result(
             x=point.x,
             fun=point.objective,
@@ -119,14 +110,12 @@ class Judge:
             optimality=float(np.abs(state.residual).max()),
             constr_violation=self._violation.largest(model, point),
             lower_bound=None,
-            nfev=function.nfev,
-            njev=function.njev,
             **self.work.fields(),
             **extra,
         )
-        return self.monitor.finish(
-            result, status, advice or STALLED_ADVICE * (status is Status.STALLED)
-        )
+        feasible = point if status is Status.OPTIMAL or self._is_feasible(point) else None
+        ending = Ending(model, feasible, result, status, advice or STALLED_ADVICE)
+        return review(ending, point, self._optimality, self.start.x)
 
     def _evaluation(self, x: Floats) -> Evaluation:
         if not np.array_equal(x, self._latest[0]):

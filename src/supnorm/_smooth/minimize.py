@@ -7,12 +7,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from supnorm._minimax.options import MAX_ITERATIONS, as_settings
+from supnorm._minimax.review import Ending
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.function import Call, JacobianLike, as_arguments
 from supnorm._model.monitor import Callback, Monitor
-from supnorm._model.problem import ScaleLike, as_problem
+from supnorm._model.problem import NonlinearProblem, ScaleLike, as_problem
 from supnorm._model.result import Result
 from supnorm._model.settings import as_options, one_of
 from supnorm._model.workers import Workers, WorkersLike
@@ -117,11 +118,21 @@ def minimize(
         if hess is not None:
             plain = Call(hess, as_arguments(args))
             problem = replace(problem, hess=lambda x, _: plain(x))
-        if method == "rosen":
-            return solve_rosen(problem, as_options(options, RosenOptions), settings.tol, monitor)
-        if method in sequential.METHODS:
-            return sequential.solve_sequential(problem, method, options, settings.tol, monitor)
-        if method in unconstrained.METHODS:
-            search = as_options(options, unconstrained.SearchOptions)
-            return unconstrained.solve_unconstrained(problem, method, search, settings.tol, monitor)
-        return solve_nonlinear(problem, one_row, settings, monitor)
+        if method == "auto":
+            return solve_nonlinear(problem, one_row, settings, monitor)
+        return _by_classical_method(problem, method, options, settings.tol, monitor).finish(monitor)
+
+
+def _by_classical_method(
+    problem: NonlinearProblem,
+    method: str,
+    options: Mapping[str, Any] | None,
+    tol: float,
+    monitor: Monitor,
+) -> Ending:
+    if method == "rosen":
+        return solve_rosen(problem, as_options(options, RosenOptions), tol, monitor)
+    if method in sequential.METHODS:
+        return sequential.solve_sequential(problem, method, options, tol, monitor)
+    search = as_options(options, unconstrained.SearchOptions)
+    return unconstrained.solve_unconstrained(problem, method, search, tol, monitor)

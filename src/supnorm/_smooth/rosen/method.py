@@ -3,10 +3,11 @@
 import numpy as np
 
 from supnorm._linalg.threads import single_threaded
+from supnorm._minimax.review import Ending
 from supnorm._model.arrays import as_hessian
 from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
-from supnorm._model.result import Result, Status
+from supnorm._model.result import Status
 from supnorm._smooth.judge import Judge
 from supnorm._smooth.rosen.face import Face
 from supnorm._smooth.rosen.loop import Knowledge, RosenLoop
@@ -24,7 +25,7 @@ def solve_rosen(
     tol: float,
     monitor: Monitor,
     knowledge: Knowledge | None = None,
-) -> Result:
+) -> Ending:
     if problem.nonlinear:
         raise ValueError(
             "method 'rosen' takes only bounds and LinearConstraint, but "
@@ -32,7 +33,7 @@ def solve_rosen(
         )
     run = _Run(problem, options, tol, monitor, knowledge or _from_hessian(problem))
     with single_threaded():
-        return run.result(monitor.run(run.solve))
+        return run.ending(monitor.run(run.solve))
 
 
 def _from_hessian(problem: NonlinearProblem) -> Knowledge:
@@ -87,13 +88,13 @@ class _Run:
         self._stage = RosenLoop(judge, face, self._start.x, options, self._knowledge, self._report)
         return self._stage.run()
 
-    def result(self, status: Status) -> Result:
+    def ending(self, status: Status) -> Ending:
         stage, weights = self._stage, self._start.multipliers
         if isinstance(stage, RosenLoop):
             weights = stage.weights()
         elif weights is None:
             weights = np.zeros(self._problem.linear.matrix.shape[0])
-        return self._judge.finish((stage or self._start).x, weights, status)
+        return self._judge.ending((stage or self._start).x, weights, status)
 
     def _by_program(self, x: Floats) -> Projection:
         return project(

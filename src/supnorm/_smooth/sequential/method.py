@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from supnorm._minimax.options import MAX_ITERATIONS, as_settings
-from supnorm._minimax.solve import solve_nonlinear
+from supnorm._minimax.review import Ending
+from supnorm._minimax.solve import solve_locally
 from supnorm._model.function import Domain, UserFunction
 from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
-from supnorm._model.result import Result, Status
+from supnorm._model.result import Status
 from supnorm._model.settings import as_options
 from supnorm._smooth.judge import Judge, one_row
 from supnorm._smooth.sequential.kowalik import KowalikOptions, solve_by_bracketing
@@ -34,31 +35,28 @@ def solve_sequential(
     options: Mapping[str, Any] | None,
     tol: float,
     monitor: Monitor,
-) -> Result:
+) -> Ending:
     kind, solve = METHODS[method]
     settings = as_options(options, kind)
     judge = Judge(problem, problem.start, tol, monitor)
-    subproblems = Subproblems(judge, settings)
+    subproblems, earlier = Subproblems(judge, settings), monitor.nit
     status = monitor.run(lambda: solve(subproblems, settings))
     x, weights, advice = subproblems.x, subproblems.form.users_weights(subproblems.multipliers), ""
-    duals = [entry["dual_bound"] for entry in monitor.history if "dual_bound" in entry]
+    duals = [entry["dual_bound"] for entry in monitor.history[earlier:] if "dual_bound" in entry]
     if status is Status.STALLED and not judge.is_feasible(x):
         least = _least_violation(problem, x, monitor)
         if least.status is Status.INFEASIBLE:
-            pairs = sorted(
-                zip(problem.is_linear, least.constraint_multipliers, strict=True),
-                key=lambda pair: pair[0],
-            )
-            x, weights, status = least.x, np.concatenate([part for _, part in pairs]), least.status
+            x, status = least.result.x, least.status
+            weights = np.append(least.multipliers(linear=False), least.multipliers(linear=True))
     if status is Status.STALLED and duals and np.isnan(duals[-1]):
         advice = NO_INTERIOR
-    return judge.finish(x, weights, status, advice, **({"dual_bound": duals[-1]} if duals else {}))
+    return judge.ending(x, weights, status, advice, **({"dual_bound": duals[-1]} if duals else {}))
 
 
-def _least_violation(problem: NonlinearProblem, x: Floats, monitor: Monitor) -> Result:
+def _least_violation(problem: NonlinearProblem, x: Floats, monitor: Monitor) -> Ending:
     """A growing penalty suggests that the constraints cannot hold; this decides."""
     zero = UserFunction(lambda _: 0.0, lambda x: 0 * x, Domain(problem.box))
     inner = Monitor(MAX_ITERATIONS)
     inner.deadline = monitor.deadline
     feasibility = replace(problem, function=zero, hess=None, start=x)
-    return solve_nonlinear(feasibility, one_row, as_settings("auto", "auto", None, None), inner)
+    return solve_locally(feasibility, one_row, as_settings("auto", "auto", None, None), inner)

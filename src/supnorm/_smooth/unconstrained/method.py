@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from supnorm._minimax.review import Ending
 from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
-from supnorm._model.result import Result, Status
+from supnorm._model.result import Status
 from supnorm._model.settings import one_of
 from supnorm._smooth.judge import Judge
 from supnorm._smooth.line_search import SEARCHES
@@ -47,7 +48,7 @@ def new_search(method: str, size: int, line_search: str | None) -> Unconstrained
 
 def solve_unconstrained(
     problem: NonlinearProblem, method: str, options: SearchOptions, tol: float, monitor: Monitor
-) -> Result:
+) -> Ending:
     if problem.constrained or problem.box.limited():
         raise ValueError(
             f"method {method!r} takes no bounds or constraints; use method='multiplier' with "
@@ -61,7 +62,7 @@ def solve_unconstrained(
     )
     search.begin(objective, problem.start / sizes)
     status = monitor.run(lambda: _iterate(search, objective, judge, sizes))
-    return judge.finish(sizes * search.x, np.empty(0), status)
+    return judge.ending(sizes * search.x, np.empty(0), status)
 
 
 def _iterate(
