@@ -42,6 +42,8 @@ class Run:
     def solve(self, method: str) -> Status:
         monitor = self._monitor
         monitor.check()
+        if self._starts_at_optimum():
+            return Status.OPTIMAL
         for answer in self._answers(method):
             self._consider(answer)
             # PIQP's own answer is polished even if it passes, to land exactly on its limits.
@@ -56,6 +58,14 @@ class Run:
         if self._error <= (1 if self._tol else 100):
             return Status.OPTIMAL
         return (monitor.nit < DOUBTFUL and self._diagnose()) or Status.STALLED
+
+    def _starts_at_optimum(self) -> bool:
+        """An optimum at zero has no terms to excuse the rounding of a method's way there."""
+        with np.errstate(all="ignore"):
+            start = self._program.with_bound_multipliers(self.best.x, self.best.y)
+            if not any(absolute(self._program, start)):
+                self._consider(self._scaling.redo(start))
+        return self._error <= 1
 
     def _answers(self, method: str) -> Iterator[Answer]:
         scaled = self._scaled
@@ -89,13 +99,12 @@ class Run:
             scaled = admissible(self._scaled, scaled)
             answer = self._scaling.undo(scaled)
             error = relative(self._scaled, scaled)
-            residuals = absolute(self._program, answer, exactly=bool(self._tol) and error < 1e-6)
+            error /= RELATIVE if self._tol is None else max(PLAUSIBLE, self._tol)
+            # Whatever may pass an absolute limit is measured exactly.
+            residuals = absolute(self._program, answer, exactly=bool(self._tol) and error <= 1)
             value = self._program.objective(answer.x)
-        error = (
-            error / RELATIVE
-            if self._tol is None
-            else max(error / max(PLAUSIBLE, self._tol), max(residuals) / self._tol)
-        )
+        if self._tol is not None:
+            error = max(error, max(residuals) / self._tol)
         if error < self._error and np.isfinite(sum(residuals)):
             self.best, self._error, self._improved = answer, error, self._monitor.nit
         self._monitor.record(

@@ -1,7 +1,7 @@
 """`solve_qp`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,10 @@ PIQP_BYTES = 12
 MAX_ITERATIONS = 20_000
 STALLED_ADVICE = (
     "optimality, constr_violation and gap tell how near it is. Try a larger tol or another method."
+)
+REPEATS_ADVICE = (
+    "Some constraints are nearly dependent, and x misses the repeats among them by more than tol. "
+    "Remove those, or give them with more digits."
 )
 
 
@@ -103,10 +107,13 @@ def solve_qp(
         rows.limits,
     )
     _require_room(program, method)
-    run = Run(program, None if tol is None else number(tol, "tol", above=0.0), monitor)
+    tol = None if tol is None else number(tol, "tol", above=0.0)
+    run = Run(program, tol, monitor)
     status = monitor.run(lambda: run.solve(method))
     answer, residuals = run.best, absolute(program, run.best, exactly=True)
-    value = program.objective(answer.x)
+    value, violation = program.objective(answer.x), residuals.primal
+    if not np.array_equal(rows.limits, rows.stated):
+        violation = absolute(replace(program, limits=rows.stated), answer, exactly=True).primal
     result = Result(
         x=answer.x,
         fun=value,
@@ -116,14 +123,17 @@ def solve_qp(
         constraint_multipliers=rows.split(answer.y),
         bound_multipliers=answer.z,
         optimality=residuals.dual,
-        constr_violation=max(residuals.primal, rows.violation(answer.x)),
+        constr_violation=violation,
         gap=residuals.gap,
         lower_bound=None,
         nfev=0,
         njev=0,
     )
     advice = STALLED_ADVICE if status is Status.STALLED else ""
-    return monitor.finish(result, rows.review(answer.x, answer.y, status, monitor.notes), advice)
+    status = rows.review(answer.x, answer.y, status, monitor.notes)
+    if status is Status.OPTIMAL and tol is not None and violation > tol:
+        status, advice = Status.STALLED, REPEATS_ADVICE
+    return monitor.finish(result, status, advice)
 
 
 def _require_room(program: Program, method: str) -> None:
