@@ -1,21 +1,27 @@
 """`design_fir`."""
 
 import warnings
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from supnorm._filters.amplitude import LinearPhase
 from supnorm._filters.bands import Band, as_bands, gaps_between, require_attainable
 from supnorm._filters.exchange import Exchange
 from supnorm._filters.peaks import find_peaks, grid
-from supnorm._linalg.explicit import stack_rows, to_dense
+from supnorm._linalg.explicit import column_sizes, to_dense
 from supnorm._model.bounds import BoundsLike, as_box
-from supnorm._model.constraints import ConstraintsLike, as_linear_rows, name_constraints
+from supnorm._model.constraints import (
+    FEASIBILITY,
+    ConstraintsLike,
+    as_linear_rows,
+    name_constraints,
+)
 from supnorm._model.monitor import Callback, Monitor
+from supnorm._model.repeats import DistinctRows, without_repeats
 from supnorm._model.result import Result, Status
 from supnorm._model.settings import count, number, one_of
 from supnorm._step.choice import BACKENDS
@@ -102,10 +108,11 @@ def design_fir(
     gaps = gaps_between(
         specified, np.inf if max_gain is None else number(max_gain, "max_gain", above=0.0)
     )
+    rows = _on_coefficients(phase, constraints)
     exchange = Exchange(
         phase,
         specified + gaps * (max_gain is not None),
-        _on_coefficients(phase, bounds, constraints),
+        _with_bounds(rows, phase, bounds),
         count(grid_density, "grid_density", least=4),
         one_of(lp, BACKENDS, "lp"),
         1e-3 if tol is None else number(tol, "tol", above=0.0, below=1.0),
@@ -119,18 +126,28 @@ def design_fir(
     if max_gain is None and result.gain > OVERSHOOT * _largest_gain(phase, coefficients, specified):
         advice = f"The gain between the bands reaches {result.gain:.4g}; max_gain limits it."
         warnings.warn(advice, stacklevel=2)
-    return monitor.finish(result, status, advice)
+    reviewed = rows.review(
+        coefficients, exchange.multipliers[: sum(rows.sizes)], status, monitor.notes
+    )
+    if reviewed is not status:
+        result.constr_violation = rows.violation(coefficients)
+    return monitor.finish(result, reviewed, advice)
 
 
-def _on_coefficients(
-    phase: LinearPhase, bounds: BoundsLike, constraints: ConstraintsLike
-) -> StepConstraints:
-    box = as_box(bounds, phase.numtaps)
+def _on_coefficients(phase: LinearPhase, constraints: ConstraintsLike) -> DistinctRows:
+    """The taps' symmetry makes repeats of its own, such as the two parts of a complex gain."""
     rows = as_linear_rows(name_constraints(constraints), phase.numtaps)
+    matrix = to_dense(rows.matrix @ phase.to_taps)
+    # Of a row that the symmetry cancels, only its rounding is left.
+    matrix[column_sizes(matrix.T) <= FEASIBILITY * column_sizes(rows.matrix.T)] = 0.0
+    return without_repeats(replace(rows, matrix=matrix))
+
+
+def _with_bounds(rows: DistinctRows, phase: LinearPhase, bounds: BoundsLike) -> StepConstraints:
+    box = as_box(bounds, phase.numtaps)
     bounded = box.bounded()
-    matrix = stack_rows([rows.matrix, sp.eye_array(phase.numtaps, format="csr")[bounded]])
-    limits = rows.limits.followed_by(box.take(bounded))
-    return StepConstraints.hard(to_dense(matrix @ phase.to_taps), limits)
+    matrix = np.concatenate([to_dense(rows.matrix), to_dense(phase.to_taps[bounded])])
+    return StepConstraints.hard(matrix, rows.limits.followed_by(box.take(bounded)))
 
 
 def _largest_gain(phase: LinearPhase, coefficients: Floats, bands: list[Band]) -> float:

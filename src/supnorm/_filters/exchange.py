@@ -51,7 +51,8 @@ class Design:
 
 
 class Exchange:
-    """`on_taps` holds linear constraints on the coefficients. `best` is the answer so far."""
+    """`on_taps` holds linear constraints on the coefficients. `best` is the answer so far, and
+    `multipliers` are those of `on_taps` in the latest fit."""
 
     def __init__(
         self,
@@ -77,7 +78,7 @@ class Exchange:
         ]
         self._fine = [grid(band, count, density) for band, count in zip(bands, peaks, strict=True)]
         self._added = [np.empty(0) for _ in bands]
-        self.lower_bound = 0.0
+        self.lower_bound, self.multipliers = 0.0, np.zeros(on_taps.count)
         self.best = self._measure(np.zeros(phase.multiples.size))
         self._noise = NOISE * phase.numtaps * self.best.ripple
 
@@ -97,6 +98,7 @@ class Exchange:
                 self.lower_bound = np.inf
                 return Status.INFEASIBLE
             self._raise_bound(solution)
+            self.multipliers = solution.constraint_multipliers[self._margins.size :]
             design = self._measure(design.coefficients + self._basis @ solution.step)
             self._keep(design)
             self._follow_peaks(design)
