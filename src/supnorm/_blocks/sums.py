@@ -57,6 +57,11 @@ class SampledSum:
         self._first = source.sweep(
             partial(_survey, weigh, check, self._most // 4, start), Sums.merge
         )
+        if not np.isfinite(np.append(self._first.slope, self._first.value)).all():
+            raise ValueError(
+                "the sum over the rows of A or b leaves the range of floating point; "
+                "change their units"
+            )
         self.result, self._bound = Result(x=start, fun=self._first.value), 0.0
 
     def run(self) -> Status:
@@ -89,7 +94,7 @@ class SampledSum:
         return Status.STALLED
 
     def _sweep(self, x: Floats) -> Sums:
-        scales = reciprocal(self._first.slope, 0.0)
+        scales = 1 / np.maximum(self._first.slope, np.finfo(float).tiny)
         return self._source.sweep(partial(_scan, self._weigh, scales, self._most, x), Sums.merge)
 
     def _step(self, x: Floats, sums: Sums) -> Result:
@@ -131,7 +136,8 @@ def _survey(
     check(first, *blocks)
     matrix, target = weigh(*blocks)
     sample = Selection.of(most, lots(first, target.size), first, matrix, target)
-    return Sums(float(np.abs(matrix @ x - target).sum()), np.abs(matrix).sum(axis=0), sample)
+    with np.errstate(over="ignore"):
+        return Sums(float(np.abs(matrix @ x - target).sum()), np.abs(matrix).sum(axis=0), sample)
 
 
 def _scan(
