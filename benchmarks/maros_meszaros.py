@@ -6,6 +6,7 @@ Usage: python -m benchmarks.maros_meszaros [MOST_ENTRIES [METHOD ...]]
 import os
 import sys
 import time
+from decimal import Decimal, localcontext
 from pathlib import Path
 
 import numpy as np
@@ -37,22 +38,29 @@ def read(path):
     )
 
 
+def as_decimals(values):
+    return np.array([Decimal(value) for value in values.tolist()], dtype=object)
+
+
+def product(matrix, vector):
+    entries, sums = matrix.tocoo(), np.full(matrix.shape[0], Decimal(0))
+    np.add.at(sums, entries.row, as_decimals(entries.data) * vector[entries.col])
+    return sums
+
+
 def largest_residual(program, x, y, z):
-    """Written out again here, so that the solver is not its own judge."""
-    x, y, z = (part.astype(np.longdouble) for part in (x, y, z))
-    values, forces = np.r_[x, program.matrix @ x], np.r_[z, y]
-    lower, upper = np.hstack([program.box, program.limits])
-    slope, used = program.hessian @ x + program.cost, forces != 0
-    with np.errstate(all="ignore"):
-        gap = x @ slope + forces[used] @ np.where(forces > 0, upper, lower)[used]
-        return np.max(
-            [
-                (lower - values).max(),
-                (values - upper).max(),
-                np.abs(slope + y @ program.matrix + z).max(),
-                abs(gap),
-            ]
-        )
+    """Written out again here, in 50 digits, so that the solver is not its own judge."""
+    if not np.isfinite(np.r_[x, y, z]).all():
+        return np.inf
+    with localcontext(prec=50):
+        x, y, z, cost = map(as_decimals, (x, y, z, program.cost))
+        values, forces = np.r_[x, product(program.matrix, x)], np.r_[z, y]
+        lower, upper = map(as_decimals, np.hstack([program.box, program.limits]))
+        slope, used = product(program.hessian, x) + cost, forces != 0
+        pushed = np.where(forces > 0, upper, lower)[used]
+        gap = x @ slope + forces[used] @ pushed
+        dual = np.abs(slope + product(program.matrix.T, y) + z)
+        return float(np.r_[lower - values, values - upper, dual, [abs(gap)]].max())
 
 
 def ours(program, tol, method="auto", max_time=SECONDS):
