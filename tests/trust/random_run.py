@@ -21,57 +21,22 @@ import supnorm
 from supnorm import Status
 from supnorm._smooth.rosen.options import VARIANTS
 from tests.minimax.families import KINDS, Quadratics, RandomProblem
-from tests.trust.referee import (
-    Polytope,
-    best_fit,
-    is_local_fit,
-    is_minimum,
-    is_stationary,
-    piecewise_loss,
+from tests.trust import awkward_functions, awkward_input
+from tests.trust.referee import Polytope, is_local_fit, is_minimum, is_stationary
+from tests.trust.trials import (
+    BACK_ENDS,
+    MAX_TIME,
+    NORMS,
+    QP_METHODS,
+    draw_system,
+    draw_units,
+    judge,
+    judge_fit,
+    pick,
 )
 
-MAX_TIME, HANG = 5, 60
-BACK_ENDS = ("auto", "auto", "structured", "simplex", "ipm")
+HANG = 60
 SEARCHES = ("nelder-mead", "powell", "dfp", "fletcher")
-
-
-def pick(rng, choices):
-    return choices[rng.integers(len(choices))]
-
-
-def draw_units(rng, size):
-    """For the objective and the variables: ordinary, or up to 16 orders apart."""
-    if rng.random() < 0.5:
-        return 1.0, np.ones(size)
-    return 10.0 ** rng.choice([-8, 8]), 10.0 ** rng.choice([-8, 0, 8], size)
-
-
-def judge(result, is_right, expected=Status.OPTIMAL):
-    """`is_right` is asked only about a claimed optimum."""
-    if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
-        assert result.status is expected
-    assert not result.success or is_right()
-    return result.status is expected
-
-
-def judge_fit(result, x, A, b, norm, polytope, factor=1.0, quantile=None):
-    if norm in (2, "huber"):
-        return judge(result, lambda: is_local_fit(lambda x: A @ x - b, A, x, norm, polytope))
-    optimum = best_fit(A, b, norm, polytope, quantile)
-    slack = 1e-7 * optimum + 1e-9 * piecewise_loss(1 + np.abs(b), norm)
-    assert result.lower_bound / factor <= optimum + slack
-    value = piecewise_loss(A @ x - b, norm, quantile)
-    return judge(result, lambda: polytope.holds(x) and value <= optimum + slack)
-
-
-def draw_system(rng, count, size):
-    A = rng.normal(size=(count, size)) * (rng.random((count, size)) < pick(rng, (1, 1, 0.3)))
-    kind = pick(rng, ("plain", "plain", "ties", "deficient", "repeated", "exact"))
-    if kind == "deficient":
-        A[:, -1] = A[:, 0]
-    b = A @ rng.normal(size=size) + (kind != "exact") * rng.standard_t(3, count)
-    rows = rng.integers(count, size=count) if kind == "repeated" else slice(None)
-    return (A.round(), b.round()) if kind == "ties" else (A[rows], b[rows])
 
 
 def linear_fit(rng):
@@ -131,7 +96,7 @@ def blocks(rng):
 
 
 def curve_fit(rng):
-    t, norm = np.sort(rng.uniform(0, 4, pick(rng, (8, 30, 100)))), pick(rng, ("inf", 1, 2, "huber"))
+    t, norm = np.sort(rng.uniform(0, 4, pick(rng, (8, 30, 100)))), pick(rng, NORMS)
     truth, (factor, units) = rng.uniform(0.5, 2, 3), draw_units(rng, 3)
 
     def model(t, a, b, c):
@@ -241,7 +206,7 @@ def solve_qp(rng):
     root = rng.normal(size=(pick(rng, (size, size + 2, size // 2)), size))
     H, c = root.T @ root, rng.normal(size=size)
     polytope, (factor, units) = Polytope.draw(rng, size, contradictory), draw_units(rng, size)
-    method = pick(rng, ("auto", "auto", "hildreth", "cg", "simplex", "highs"))
+    method = pick(rng, QP_METHODS)
     result = supnorm.solve_qp(
         factor * H / np.outer(units, units),
         factor * c / units,
@@ -328,8 +293,15 @@ SHARES = {
     series: 3,
     design_fir: 3,
     blocks: 1,
+    awkward_functions.coarse: 4,
+    awkward_functions.dead: 3,
+    awkward_functions.zero_at_zero: 3,
+    awkward_input.arguments: 3,
+    awkward_input.repeats: 3,
+    awkward_input.stored_zeros: 2,
+    awkward_input.mps: 2,
 }
-"""In percent."""
+"""Each family's part of the run."""
 FAMILIES = {family.__name__: family for family in SHARES}
 
 
@@ -344,11 +316,11 @@ def outcome(name, seed):
         return "crashed"
 
 
-def main(count=6000, *names):
+def main(count=7200, *names):
     totals = Counter()
     with ProcessPoolExecutor() as pool:
         for name in names or FAMILIES:
-            seeds = range(int(count) * SHARES[FAMILIES[name]] // 100)
+            seeds = range(int(count) * SHARES[FAMILIES[name]] // sum(SHARES.values()))
             outcomes = list(pool.map(outcome, [name] * len(seeds), seeds))
             print(f"{name:<14} solved {outcomes.count('solved')} of {len(seeds)}", flush=True)
             for kind in sorted(set(outcomes) - {"solved"}):
