@@ -54,8 +54,10 @@ def linear_fit(
         and those below by ``1 - quantile``.
     f_scale : float, optional
         Where Huber's loss turns from quadratic to linear; 1 by default.
-    bounds : scipy.optimize.Bounds or sequence of (low, high), optional
-        `None` in a pair means no limit.
+    bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
+        A pair for each variable, where `None` means no limit, or two numbers or vectors as
+        in `scipy.optimize.least_squares`. With two variables the last two forms can look
+        alike; `Bounds` leaves no doubt.
     constraints : scipy.optimize.LinearConstraint or a sequence of them, optional
         Dense or sparse.
     lp : {"auto", "structured", "simplex", "ipm"}
