@@ -158,7 +158,7 @@ def broken_sparse():
         ({"weights": 0 * T}, ValueError, "weights are all zero"),
         ({"bounds": [(0, 1), (2, 1)]}, ValueError, "bounds: .* variable 1 are crossed"),
         ({"bounds": [(0, 1)]}, ValueError, "bounds must be .* 2 pairs"),
-        ({"bounds": (0, 1)}, ValueError, "bounds must be"),
+        ({"bounds": 1}, ValueError, "bounds must be"),
         ({"constraints": LinearConstraint([1, 2, 3])}, ValueError, "constraints must have 2 col"),
         ({"constraints": [LinearConstraint([1, 2], 1, 0)]}, ValueError, r"constraints\[0\]: "),
         ({"constraints": NonlinearConstraint(sum, 0, 1)}, TypeError, "must be a LinearConstraint"),

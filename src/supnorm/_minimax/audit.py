@@ -12,6 +12,7 @@ import numpy as np
 
 from supnorm._hashing import hashed_fractions
 from supnorm._minimax.model import Model, Point
+from supnorm._minimax.noise import Noise
 from supnorm._step.protocol import Solution
 from supnorm._types import EPSILON, Floats
 
@@ -84,7 +85,8 @@ def _shortfall(
     predicted = np.concatenate([jacobian @ step for jacobian in point.jacobians])
     shortfall = weights * (predicted - (after - before))
     terms = np.concatenate([abs(jacobian) @ np.abs(step) for jacobian in point.jacobians])
-    allowed = np.abs(weights) * (TOLERATED * terms + 1e4 * EPSILON * np.abs(before))
+    noise = np.concatenate(Noise(model).of_rows(point))
+    allowed = np.abs(weights) * (TOLERATED * terms + 1e4 * EPSILON * np.abs(before) + 4 * noise)
     # A row that has not changed at all is rounded too coarsely to tell.
     short = (shortfall > allowed) & (after != before)
     return np.where(short, [shortfall, weights * (after - before)], 0.0) / distance

@@ -9,6 +9,7 @@ from supnorm._minimax.corrective import Corrector
 from supnorm._minimax.curvature.second_order import SecondOrder
 from supnorm._minimax.magnitudes import Magnitudes
 from supnorm._minimax.model import Model, Point
+from supnorm._minimax.noise import Progress
 from supnorm._minimax.options import Settings
 from supnorm._minimax.radius import POOR
 from supnorm._minimax.region import TrustRegion
@@ -49,6 +50,7 @@ class TrustRegionLoop:
         self._second_order = SecondOrder(model, start, settings.method == "auto")
         self._steering = Steering(model, self.steps) if steered else None
         self._stalls: list[float] = []
+        self._progress = Progress()
 
     def run(self) -> Status:
         acceptance = self._context.settings.options.acceptance
@@ -56,20 +58,27 @@ class TrustRegionLoop:
             solution, kind = self._propose()
             point, radius = self.point, self._region.radius
             predicted = point.value - solution.value
-            status = self.termination.verdict(point, solution, predicted)
-            if status is Status.STALLED and self._restart():
+            noise = self.termination.optimality.noise.of_value(point, solution)
+            if (best := self._progress.best_if_ended(point, solution, noise)) is None:
+                status = self.termination.verdict(point, solution, predicted)
+            else:
+                self.point = self.model.refresh(best[0])
+                status = self.termination.final_verdict(self.point, best[1])
+            if status in (Status.OPTIMAL, Status.STALLED) and self._review_noise():
+                continue
+            if status is Status.STALLED and (self._restart() or self._review_noise(thorough=True)):
                 continue
             if status is not None:
                 return status
             self._context.monitor.check()
 
             trial = self.model.evaluate(self.model.box.move(point.x, solution.step))
-            gain = (point.value - trial.value) / predicted
             if corrected := self._context.corrector.correct(
                 self.model, point, solution, trial, self._region
             ):
                 trial, kind = corrected, "corrected"
-                gain = (point.value - trial.value) / predicted
+            # Noise must not shrink the region (Sun and Nocedal, 2023).
+            gain = (point.value - trial.value + 2 * noise) / (predicted + 2 * noise)
             reached = self.model.linearise(trial) if gain > acceptance else None
             if reached:
                 self.point = reached
@@ -92,13 +101,20 @@ class TrustRegionLoop:
             self.point, solution = self._steering.steer(self.point, solution, widths, curvature)
         return solution, "linear" if curvature is None else "quadratic"
 
+    def _review_noise(self, thorough: bool = False) -> bool:
+        """Whether the noise proves other than was thought, so that the loop starts afresh."""
+        revised = self.termination.optimality.review_noise(self.point, thorough)
+        if revised is not None:
+            self.point, self._stalls = revised, []
+            self._second_order.reset()
+            self._region.reset(np.ones(revised.x.size))
+        return revised is not None
+
     def _restart(self) -> bool:
         """Doubt the differences, the curvature and the scale before giving up."""
         model, value, magnitudes = self.model, self.point.value, self._context.magnitudes
-        if rough := model.rough_differences():
-            for differences in rough:
-                differences.sharpen()
-            self.point = model.linearise(model.evaluate(self.point.x)) or self.point
+        if sharper := model.sharpen(self.point):
+            self.point = sharper
             self._region.reset(np.ones(self.point.x.size))
             return True
         repeats = sum(

@@ -7,14 +7,18 @@ import numpy as np
 from supnorm._minimax.audit import derivatives_are_wrong
 from supnorm._minimax.magnitudes import Magnitudes
 from supnorm._minimax.model import Model, Point
+from supnorm._minimax.noise import Noise
 from supnorm._minimax.stationarity import Stationarity, lagrangian_gradient, measure
 from supnorm._minimax.subproblem import Subproblem
 from supnorm._step.protocol import Solution
-from supnorm._types import Floats
+from supnorm._types import EPSILON, Floats
 
 PROBE = 1e-3
 """The relative move over which the bend of the gradient is measured. Much less, and a kink
 in the user's function would pass for strong curvature."""
+
+ZERO = 1e-12
+"""An objective this small a part of its first size may be an optimum of zero."""
 
 
 class Optimality:
@@ -25,32 +29,30 @@ class Optimality:
         self._tol = tol
         self.evidence: Solution | None = None
         """The solution whose multipliers were tried last."""
-        self._probed: tuple[Floats, Floats] | None = None
+        self.noise = Noise(model)
+        self._probed: tuple[Floats, Floats, Floats] | None = None
 
     def measure(self, point: Point, solution: Solution) -> Stationarity:
-        return measure(point, solution, self._magnitudes.current, self._tol)
+        return measure(point, solution, self._magnitudes.current, self._tol, self.noise)
 
     def holds(self, point: Point, state: Stationarity, error: float) -> bool:
-        if state.complementarity > state.allowed:
-            return False
-        return state.error() <= error or state.error(self._bend(point, state)) <= error
+        return self._holds(point, state, error, self._magnitudes.current)
 
     def settles(self, point: Point, state: Stationarity) -> bool:
-        error = np.sqrt(self._tol)
-        if self.holds(point, state, error):
+        """The looser check, for when no progress is left."""
+        if self._settles(point, state, self._magnitudes.current):
             return True
-        # A collapsed region hides rows that are active to within tol. In this one, trading
-        # the gradient against complementarity costs what the check charges for each.
-        bend = self._bend(point, state)
-        widths = np.minimum(
-            state.allowed / (error * (state.terms + bend)), self._magnitudes.current
-        )
-        self.evidence = self._steps.solve(point.linear, widths)
-        state = self.measure(point, self.evidence)
-        # Under a large constant term, rounding hides a gradient that curvature soon turns.
-        hidden = np.sqrt(100 * state.rounding * bend / self._magnitudes.current)
-        hidden = np.minimum(hidden, bend)
-        return self.holds(point, replace(state, terms=state.terms + hidden / error), error)
+        if (magnitudes := self._magnitudes_at_zero(point)) is None:
+            return False
+        assert self.evidence is not None
+        state = measure(point, self.evidence, magnitudes, self._tol, self.noise)
+        return self._settles(point, state, magnitudes)
+
+    def review_noise(self, point: Point, thorough: bool = False) -> Point | None:
+        """The point linearised anew, if the noise there is not what the check assumed."""
+        if (revised := self.noise.review(point, thorough)) is not None:
+            self._probed = None
+        return revised
 
     def is_misled(self, point: Point, start: Floats) -> bool:
         """Whether the evidence rests on wrong derivatives."""
@@ -59,13 +61,56 @@ class Optimality:
             self._model, point, self.evidence, self._magnitudes.current, start
         )
 
-    def _bend(self, point: Point, state: Stationarity) -> Floats:
+    def _holds(self, point: Point, state: Stationarity, error: float, magnitudes: Floats) -> bool:
+        if state.complementarity > state.allowed:
+            return False
+        return state.error() <= error or state.error(self._bend(point, state, magnitudes)) <= error
+
+    def _settles(self, point: Point, state: Stationarity, magnitudes: Floats) -> bool:
+        error = np.sqrt(self._tol)
+        if self._holds(point, state, error, magnitudes):
+            return True
+        bend = self._bend(point, state, magnitudes)
+
+        def widened(state: Stationarity) -> Stationarity:
+            """Rounding hides a gradient that curvature soon turns, and the rows' last digits."""
+            hidden = np.minimum(np.sqrt(100 * state.rounding * bend / magnitudes), bend)
+            return replace(
+                state,
+                uncertainty=state.uncertainty + hidden,
+                allowed=state.allowed + EPSILON * float(bend @ magnitudes),
+            )
+
+        # A collapsed region hides rows that are active to within tol. In this one, trading
+        # the gradient against complementarity costs what the check charges for each.
+        state = widened(state)
+        tolerated = error * (state.terms + bend) + state.uncertainty
+        self.evidence = self._steps.solve(
+            point.linear, np.minimum(state.allowed / tolerated, magnitudes)
+        )
+        state = measure(point, self.evidence, magnitudes, self._tol, self.noise)
+        return self._holds(point, widened(state), error, magnitudes)
+
+    def _magnitudes_at_zero(self, point: Point) -> Floats | None:
+        """Where the optimum is zero at zero nothing has a size, so the start's sizes serve."""
+        magnitudes, model = self._magnitudes, self._model
+        vanished = np.abs(point.x) < magnitudes.current
+        if not vanished.any() or abs(point.value) > ZERO * magnitudes.row:
+            return None
+        origin = model.evaluate(model.box.clip(np.where(vanished, 0.0, point.x)))
+        if not abs(origin.value) <= abs(point.value):
+            return None
+        return np.where(vanished, magnitudes.first, magnitudes.current)
+
+    def _bend(self, point: Point, state: Stationarity, magnitudes: Floats) -> Floats:
         """How much each entry of the gradient changes as x moves by its own magnitude."""
-        magnitudes = self._magnitudes.current
-        if self._probed and (np.abs(point.x - self._probed[0]) <= 10 * PROBE * magnitudes).all():
-            return self._probed[1]
+        if self._probed:
+            x, sizes, bend = self._probed
+            if (np.abs(point.x - x) + np.abs(magnitudes - sizes) <= 20 * PROBE * magnitudes).all():
+                return bend
+        probe = max(PROBE, self.noise.relative_step(magnitudes))
         # Unequal lengths, so that the move is unlikely to lie in a valley.
-        lengths = PROBE * magnitudes * (1 - np.arange(point.x.size) * 0.618 % 0.5)
+        lengths = probe * magnitudes * (1 - np.arange(point.x.size) * 0.618 % 0.5)
         room = point.linear.box
         upwards = np.where(state.residual > 0, -room.lower < lengths, room.upper >= lengths)
         move = np.where(upwards, lengths, -lengths) * (state.bound_multipliers == 0)
@@ -76,6 +121,6 @@ class Optimality:
                 lagrangian_gradient(one.linear, state.multipliers, state.constraint_multipliers)
                 for one in (point, nearby)
             )
-            bend = np.abs(there - here) / PROBE
-        self._probed = (point.x, bend)
+            bend = np.abs(there - here) / probe
+        self._probed = (point.x, magnitudes, bend)
         return bend

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from supnorm._minimax.model import Point
+from supnorm._minimax.noise import Noise
 from supnorm._model.bounds import as_box
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Solution
@@ -20,6 +21,7 @@ from supnorm._step.scaling import natural_units
 from supnorm._types import EPSILON, Floats
 
 MOST_PRICE = 1e3
+TINY = float(np.finfo(float).tiny)
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,12 @@ class Stationarity:
     """The least change of the objective that can be told from rounding."""
     allowed: float
     """The error in the objective that `tol` allows."""
+    uncertainty: Floats | float
+    """How much of each entry of the residual may be due to noise or rounding."""
 
     def error(self, bend: Floats | float = 0.0) -> float:
         """The backward error, given how much the gradient changes over x's magnitude."""
-        return float((np.abs(self.residual) / (self.terms + bend)).max())
+        return float(((np.abs(self.residual) - self.uncertainty) / (self.terms + bend)).max())
 
 
 def lagrangian_gradient(linear: StepProblem, multipliers: Floats, weights: Floats) -> Floats:
@@ -58,7 +62,9 @@ def constraint_terms(point: Point, magnitudes: Floats) -> float:
     return float(terms.max(initial=0.0, where=near & constraints.elastic))
 
 
-def measure(point: Point, solution: Solution, magnitudes: Floats, tol: float) -> Stationarity:
+def measure(
+    point: Point, solution: Solution, magnitudes: Floats, tol: float, noise: Noise
+) -> Stationarity:
     """Try a step problem's multipliers at the point itself, without the trust region's."""
     linear, constraints = point.linear, point.linear.constraints
     multipliers, weights = solution.multipliers, solution.constraint_multipliers
@@ -75,6 +81,7 @@ def measure(point: Point, solution: Solution, magnitudes: Floats, tol: float) ->
         complementarity += float(weights @ room)
     size = abs(value) + float(terms @ magnitudes)
     rounding = 4 * EPSILON * (size + price * constraint_terms(point, magnitudes))
+    rounding += noise.of_value(point, solution) / 16
     allowed = tol * abs(value) + 64 * rounding
 
     # A bound answers for an entry if going all the way to it would gain next to nothing.
@@ -84,7 +91,7 @@ def measure(point: Point, solution: Solution, magnitudes: Floats, tol: float) ->
     held &= gains < _first_beyond(gains[held], allowed / 2)
     bound_multipliers = np.where(held | (room == 0), -gradient, 0.0)
 
-    # An entry is negligible if it gains less than `tol` over its variable's natural range.
+    # An entry is negligible if it gains less than is allowed over its variable's natural range.
     free = replace(linear, box=as_box(None, point.x.size))
     ranges = np.maximum(
         natural_units(free, (abs(value) or size) / linear.loss.sensitivity(point.rows)).variables,
@@ -97,10 +104,11 @@ def measure(point: Point, solution: Solution, magnitudes: Floats, tol: float) ->
         constraint_multipliers=weights,
         bound_multipliers=bound_multipliers,
         residual=gradient + bound_multipliers,
-        terms=terms + np.sqrt(tol) * abs(value) / ranges + np.finfo(float).tiny,
+        terms=terms + (tol * abs(value) + 256 * EPSILON * size) / (np.sqrt(tol) * ranges) + TINY,
         complementarity=complementarity + float(gains[held].sum()),
         rounding=rounding,
         allowed=allowed,
+        uncertainty=noise.of_gradient(point, solution),
     )
 
 

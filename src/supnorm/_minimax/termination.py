@@ -39,11 +39,12 @@ class Termination:
         magnitudes, loss = self._magnitudes.current, self._model.loss
         terms = loss.sensitivity(point.rows) * point.linear.jacobian.largest_terms(magnitudes)
         terms += point.linear.penalty * constraint_terms(point, magnitudes)
-        if point.value - loss.floor <= 4 * EPSILON * terms:
+        noise = self.optimality.noise.of_value(point, solution)
+        if point.value - loss.floor <= 4 * EPSILON * terms + noise / 4:
             return Status.OPTIMAL
         if point.value < -UNBOUNDED * self._magnitudes.row:
             return Status.UNBOUNDED
-        negligible = self._tol * abs(point.value) + 16 * EPSILON * terms
+        negligible = self._tol * abs(point.value) + 16 * EPSILON * terms + noise / 16
         negligible += self._tol**2 * (self._first_value - point.value)
         length = float((np.abs(solution.step) / magnitudes).max())
         if predicted > negligible and length > TINY_STEP:
@@ -62,5 +63,12 @@ class Termination:
             return None
         if point.value - loss.floor <= TINY_STEP * terms:
             return Status.OPTIMAL
-        settled = not self._model.rough_differences() and self.optimality.settles(point, state)
+        return self.final_verdict(point, solution)
+
+    def final_verdict(self, point: Point, solution: Solution) -> Status:
+        """For when this trust region allows no progress."""
+        self.optimality.evidence = solution
+        if any(function.rough for function in self._model.functions):
+            return Status.STALLED
+        settled = self.optimality.settles(point, self.optimality.measure(point, solution))
         return Status.OPTIMAL if settled else Status.STALLED

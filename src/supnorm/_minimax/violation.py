@@ -4,6 +4,7 @@ import numpy as np
 
 from supnorm._minimax.magnitudes import MEMORY, Magnitudes, distances
 from supnorm._minimax.model import Model, Point, Trial
+from supnorm._minimax.noise import Noise
 from supnorm._model.constraints import FEASIBILITY
 from supnorm._types import Floats
 
@@ -28,7 +29,8 @@ class Violation:
             return True
         terms = point.linear.constraints.magnitudes @ self._magnitudes.current
         terms = terms[: model.elastic.count] / model.elastic.factors + self._least_terms
-        return bool((self._excess(model, point) <= self._tolerance * terms).all())
+        noise = np.concatenate(Noise(model).of_rows(point)[1:])
+        return bool((self._excess(model, point) <= self._tolerance * terms + 2 * noise).all())
 
     @staticmethod
     def _excess(model: Model, trial: Trial) -> Floats:

@@ -13,6 +13,8 @@ from supnorm._model.arrays import as_floats, as_matrix
 from supnorm._model.bounds import Box
 from supnorm._model.differences import SCHEMES, Differences
 from supnorm._model.groups import Layout
+from supnorm._model.noise import Ray
+from supnorm._model.pattern import StablePattern
 from supnorm._model.settings import one_of
 from supnorm._model.workers import Workers
 from supnorm._types import Explicit, Floats, MatrixLike
@@ -93,8 +95,14 @@ class UserFunction:
         self._domain, self._sparsity = domain, sparsity
         self._map = domain.workers.mapper(self._fun)
         self._count: int | None = None
+        self._pattern = StablePattern()
         self.by_differences = not self._paired and self._jac is None
         self.nfev = self.njev = 0
+        self.noise: Floats | None = None
+        """How far each row may be from a smooth function, if that exceeds a double's rounding."""
+        self._start: Floats | None = None
+        self._measured_at: Floats | None = None
+        self._precision = 0.0
 
     @cached_property
     def differences(self) -> Differences:
@@ -103,7 +111,7 @@ class UserFunction:
         shape = (self._count or 0, box.lower.size)
         if self._sparsity is not None:
             given = self._sparsity if sp.issparse(self._sparsity) else np.atleast_2d(self._sparsity)
-            pattern = flags(to_sparse(as_matrix(given, self._names.sparsity)))
+            pattern = flags(to_sparse(as_matrix(given, self._names.sparsity, keep_zeros=True)))
             if pattern.shape != shape:
                 raise ValueError(
                     f"{self._names.sparsity} must have shape {shape}, got {pattern.shape}"
@@ -120,6 +128,8 @@ class UserFunction:
 
     def evaluate(self, x: Floats) -> Evaluation:
         self.nfev += 1
+        if self._start is None:
+            self._start = x.copy()
         returned = self._fun(x)
         if not self._paired:
             return Evaluation(self._as_values(returned))
@@ -131,13 +141,85 @@ class UserFunction:
         self.njev += 1
         if evaluation.jacobian is not None:
             return evaluation.jacobian
-        if self._jac is None:
-            return self.differences.jacobian(x, evaluation.values)
-        return self._as_jacobian(self._jac(x), x.size)
+        if self._jac is not None:
+            return self._as_jacobian(self._jac(x), x.size)
+        estimate = self._estimate(x, evaluation.values)
+        if self.njev == 1 and self.review_noise(x, evaluation, estimate):
+            estimate = self._estimate(x, evaluation.values)
+        return self._pattern.pad(as_matrix(estimate, self.jacobian_name))
 
     def differentiate_at(self, x: Floats) -> Explicit:
         """The Jacobian alone, for which a function that gives it is not evaluated."""
         return self.differentiate(x, self.evaluate(x) if self._jac is None else Evaluation(x[:0]))
+
+    @property
+    def rough(self) -> bool:
+        """Whether the differences could be made more accurate."""
+        return self.by_differences and self.differences.rough
+
+    def sharpen(self, x: Floats, evaluation: Evaluation) -> bool:
+        """Change to central differences, if forward ones are in use."""
+        if rough := self.rough:
+            self.differences.sharpen()
+        return rough
+
+    def review_noise(
+        self, x: Floats, evaluation: Evaluation, jacobian: Explicit, thorough: bool = False
+    ) -> bool:
+        """Whether the noise at x proves other than was thought, which outdates the Jacobian.
+
+        Unless `thorough`, a function that seems smooth is evaluated four times at most.
+        """
+        sizes, before = self._sizes(x), self.noise
+        if self._measured_at is not None and (np.abs(x - self._measured_at) <= 1e-3 * sizes).all():
+            return False
+        ray = Ray(self._values_at, self._domain.box, x, evaluation.values, jacobian, sizes)
+        suspected = thorough or self._precision or before is not None
+        if not (suspected or (self._inexact and (self.differences.flat or ray.is_suspect()))):
+            return False
+        self._measured_at = x.copy()
+        measured = np.maximum(ray.noise(), self._precision / 2 * np.abs(evaluation.values))
+        if before is not None and 1 / 3 <= measured.sum() / before.sum() <= 3:
+            return False
+        self.noise = measured if measured.any() else None
+        return self.noise is not before
+
+    def notes(self) -> list[str]:
+        if self.noise is None:
+            return []
+        return [
+            f"The values of {self.name} have noise or rounding of about "
+            f"{np.median(self.noise[self.noise > 0]):.0e}, which limits the accuracy."
+        ]
+
+    def slope_errors(self, weights: Floats, jacobian: Explicit) -> Floats | float:
+        """What the noise may add to each entry of weights @ jacobian."""
+        if self.noise is None or not self._inexact:
+            return 0.0
+        errors = np.abs(weights) * self.noise
+        total = errors.sum() if isinstance(jacobian, np.ndarray) else errors @ flags(jacobian)
+        return total / self.differences.noisy_steps
+
+    @property
+    def _inexact(self) -> bool:
+        return self.by_differences and self._scheme != "cs"
+
+    def _estimate(self, x: Floats, values: Floats) -> Explicit:
+        if self.noise is None or not self._inexact:
+            return self.differences.jacobian(x, values)
+        return self.differences.noisy_jacobian(x, values, self.noise, self._sizes(x))
+
+    def _sizes(self, x: Floats) -> Floats:
+        first = self._domain.typical
+        if first is None:
+            assert self._start is not None
+            first = np.where(self._start != 0, np.abs(self._start), 1.0)
+            if self.by_differences and self.noise is None:
+                first = self.differences.at_most_typical(first)
+        return np.maximum(np.abs(x), first)
+
+    def _values_at(self, x: Floats) -> Floats:
+        return self.evaluate(x).values
 
     def _sample(self, points: Iterable[Any]) -> Iterator[Floats]:
         for returned in self._map(points):
@@ -152,6 +234,8 @@ class UserFunction:
     def _as_values(self, returned: Any) -> Floats:
         label = f"the value of {self.name}"
         values = as_floats(returned, label)
+        if getattr(returned, "dtype", None) in (np.float16, np.float32):
+            self._precision = float(np.finfo(returned.dtype).eps)
         if values.ndim > 1 and values.size != max(values.shape):
             raise ValueError(f"{label} must be a vector, got shape {values.shape}")
         if self._count is None:
@@ -174,4 +258,4 @@ class UserFunction:
                 f"{label} must have shape {shape}, a row for each value of {self.name} "
                 f"and a column for each variable, got {returned.shape}{hint}"
             )
-        return as_matrix(returned, label, copy=True)
+        return self._pattern.pad(as_matrix(returned, label, copy=True))

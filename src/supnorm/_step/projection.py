@@ -20,7 +20,7 @@ from supnorm._step.problem import StepConstraints, StepProblem
 from supnorm._step.protocol import Accuracy, Control, Work
 from supnorm._types import Floats
 
-EXACT = 1e-14
+EXACT, RESIDUE = 1e-14, 1e-10
 
 
 class Projection(NamedTuple):
@@ -40,21 +40,30 @@ def project(
         first = _project(x, box, rows, work, deadline, by_highs)
     except Halt as halt:
         return Projection(x, halt.status)
-    if first.failure is not None or rows.hold(first.x, np.abs(x), EXACT):
+    if first.failure is not None:
         return first
-    # The error is relative to the move, so a second move removes it.
-    second = _project(first.x, box, rows, work, np.inf, by_highs)
-    before, after = (rows.limits.excess(rows.matrix @ one.x).max() for one in (first, second))
-    return second if after < before and not second.failure else first
+    moved = first.x
+    if not rows.hold(moved, np.abs(x), EXACT):
+        # The error is relative to the move, so a second move removes it.
+        second = _project(moved, box, rows, work, np.inf, by_highs)
+        before, after = (rows.limits.excess(rows.matrix @ one.x).max() for one in (first, second))
+        moved = second.x if after < before and not second.failure else moved
+    # What rounding leaves of a variable that the constraints hold at zero would pass for its size.
+    vanished = (moved != x) & (np.abs(moved) <= RESIDUE * _reach(x, rows))
+    cleared = box.clip(np.where(vanished, 0.0, moved))
+    return Projection(cleared if rows.hold(cleared, tolerance=EXACT) else moved)
+
+
+def _reach(x: Floats, rows: LinearRows) -> Floats:
+    sizes = abs(rows.matrix) @ np.abs(x) + rows.limits.excess(rows.matrix @ x)
+    reach = reciprocal(column_sizes(scale(rows.matrix, reciprocal(sizes, 0.0))), fill=0.0)
+    return np.where(reach > 0, reach, reach.max() or 1.0)
 
 
 def _project(
     x: Floats, box: Box, rows: LinearRows, work: Work, deadline: float, by_highs: bool = False
 ) -> Projection:
-    limits = rows.around(x, feasible=False)
-    sizes = abs(rows.matrix) @ np.abs(x) + limits.excess(np.zeros(limits.lower.size))
-    reach = reciprocal(column_sizes(scale(rows.matrix, reciprocal(sizes, 0.0))), fill=0.0)
-    reach = np.where(reach > 0, reach, reach.max() or 1.0)
+    limits, reach = rows.around(x, feasible=False), _reach(x, rows)
     distance = StepProblem(
         np.zeros(x.size),
         wrap(sp.diags_array(1 / reach, format="csr")),

@@ -41,7 +41,11 @@ class DavidonFletcherPowell(UnconstrainedSearch):
             and np.isfinite(reached := self._objective.gradient(x + length * direction)).all()
         ):
             self.x, self.value, self._gradient = x + length * direction, value, reached
-            self._learn(self.x - x, reached - gradient)
+            with np.errstate(all="ignore"):
+                self._learn(self.x - x, reached - gradient)
+            if self._inverse is not None and not np.isfinite(self._inverse).all():
+                # Near a minimum without curvature, H outgrows the floats.
+                self.forget()
         elif self._inverse is not None:
             learnt, self._inverse = self._inverse, None
             # If steepest descent is stuck too, H was not to blame, and may serve the next search.
