@@ -1,5 +1,6 @@
 """`curve_fit`."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,8 @@ from supnorm._model.arrays import as_floats, as_vector
 from supnorm._model.function import JacobianLike
 from supnorm._model.result import Result
 from supnorm._types import Floats
+
+LANDMARKS = 64
 
 
 def curve_fit(
@@ -78,6 +81,23 @@ def curve_fit(
     )
 
 
+def _parameter_names(model: Callable[..., Any]) -> tuple[str, ...]:
+    try:
+        parameters = inspect.signature(model).parameters.values()
+    except (TypeError, ValueError):
+        return ()
+    return tuple(one.name for one in parameters if one.kind < one.VAR_POSITIONAL)[1:]
+
+
+def _landmarks(xdata: Any) -> tuple[float, ...]:
+    """Places among the data, where a peak or a threshold may belong."""
+    if getattr(xdata, "dtype", None) != np.float64:
+        return ()
+    places = np.asarray(xdata)
+    spread = np.linspace(0, places.size - 1, min(places.size, LANDMARKS)).astype(np.intp)
+    return tuple(places.flat[spread].tolist())
+
+
 @dataclass(frozen=True)
 class _Unpacked:
     function: Callable[..., Any]
@@ -97,6 +117,13 @@ class _Residual:
     paired: bool
 
     name_in_messages = "model"
+
+    @property
+    def hints_on_variables(self) -> dict[str, Any]:
+        return {
+            "variable_names": _parameter_names(self.model.function),
+            "landmarks": _landmarks(self.model.xdata),
+        }
 
     def __call__(self, parameters: Floats, *args: Any) -> Any:
         returned = self.model(parameters, *args)

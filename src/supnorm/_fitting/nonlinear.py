@@ -1,6 +1,7 @@
 """`fit`."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -89,7 +90,7 @@ def fit(
             name=getattr(residual, "name_in_messages", "residual"),
         )
         return solve_nonlinear(
-            problem,
+            replace(problem, **getattr(residual, "hints_on_variables", {})),
             lambda count: (chosen.loss(count), as_weights(weights, count)),
             settings,
             monitor,

@@ -1,5 +1,6 @@
 """A nonlinear problem under its exact penalty, and what is known about it at a point."""
 
+from collections import deque
 from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
@@ -86,6 +87,8 @@ class Model:
         self.loss = loss
         self.weights = weights
         self.penalty = self.first_penalty = 0.0
+        self.recent_slopes: deque[tuple[Floats, Floats]] = deque(maxlen=4)
+        """The latest points that were linearised, with the largest slope in each variable."""
         linear = problem.linear.matrix
         self._is_elastic = np.arange(elastic.count + linear.shape[0]) < elastic.count
         self._unconstrained = (
@@ -115,10 +118,6 @@ class Model:
 
     def sharpen(self, point: Point) -> Point | None:
         """The point with more accurate differences; None if they are as good as they get."""
-        if not hasattr(UserFunction, "sharpen"):
-            for differences in (rough := self.rough_differences()):
-                differences.sharpen()
-            return (self.linearise(self.evaluate(point.x)) or point) if rough else None
         pairs = zip(self.functions, point.evaluations, strict=True)
         sharpened = [function.sharpen(point.x, evaluation) for function, evaluation in pairs]
         return (self.linearise(self.evaluate(point.x)) or point) if any(sharpened) else None
@@ -129,6 +128,7 @@ class Model:
         model.function = UserFunction(lambda _: 0.0, lambda _: zero, Domain(self.box))
         model.hess, model.loss, model.weights = None, Maximum(np.ones(1, dtype=bool)), None
         model.elastic, model.penalty = copy(self.elastic), 1.0
+        model.recent_slopes = deque(maxlen=0)
         return model
 
     def _first_point(self, x: Floats, evaluations: tuple[Evaluation, ...]) -> Point:
@@ -155,7 +155,11 @@ class Model:
         if not trial.value < np.inf:
             return None
         jacobians = self.differentiate(trial)
-        return self._point(trial, jacobians) if all(map(is_finite, jacobians)) else None
+        if not all(map(is_finite, jacobians)):
+            return None
+        point = self._point(trial, jacobians)
+        self.recent_slopes.append((point.x, point.linear.jacobian.column_sizes))
+        return point
 
     def refresh(self, point: Point) -> Point:
         """The same point after a change of the penalty or of the constraints' factors."""

@@ -62,9 +62,7 @@ def review(ending: Ending, last: Point, optimality: Optimality, start: Floats) -
     )
     if model.elastic.count and ending.status in (Status.OPTIMAL, Status.STALLED):
         _review_nonlinear_rows(ending, last)
-    ending.notes += [
-        note for function in model.functions for note in getattr(function, "notes", list)()
-    ]
+    ending.notes += [note for function in model.functions for note in function.notes()]
     return ending
 
 

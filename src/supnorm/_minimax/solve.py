@@ -1,5 +1,6 @@
 """One nonlinear solve, from the checked problem to the result."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from supnorm._minimax.model import LossMaker, Model, Point, Trial
 from supnorm._minimax.options import Settings
 from supnorm._minimax.report import describe
 from supnorm._minimax.review import Ending, review
+from supnorm._minimax.revival import solve_reviving
 from supnorm._minimax.stages import Stages
 from supnorm._minimax.violation import Violation
 from supnorm._model.monitor import Halt, Monitor
@@ -26,7 +28,8 @@ STALLED_ADVICE = "Check the Jacobian with check_jacobian, and that the functions
 def solve_nonlinear(
     problem: NonlinearProblem, make_loss: LossMaker, settings: Settings, monitor: Monitor
 ) -> Result:
-    return solve_locally(problem, make_loss, settings, monitor).finish(monitor)
+    solve = partial(solve_locally, make_loss=make_loss, settings=settings, monitor=monitor)
+    return solve_reviving(problem, solve, settings.tol, monitor, settings.options.max_nfev)
 
 
 def solve_locally(

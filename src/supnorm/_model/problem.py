@@ -33,6 +33,9 @@ class NonlinearProblem:
     is_linear: list[bool]
     """The kind of each constraint, in the user's order."""
     scale: Floats | str | None
+    variable_names: tuple[str, ...] = ()
+    landmarks: tuple[float, ...] = ()
+    """Values worth trying for a variable that may be a position among the data."""
 
     @property
     def constrained(self) -> bool:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from supnorm._minimax.options import MAX_ITERATIONS, as_settings
 from supnorm._minimax.review import Ending
+from supnorm._minimax.revival import solve_reviving
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike
@@ -120,7 +121,12 @@ def minimize(
             problem = replace(problem, hess=lambda x, _: plain(x))
         if method == "auto":
             return solve_nonlinear(problem, one_row, settings, monitor)
-        return _by_classical_method(problem, method, options, settings.tol, monitor).finish(monitor)
+        return solve_reviving(
+            problem,
+            lambda posed: _by_classical_method(posed, method, options, settings.tol, monitor),
+            settings.tol,
+            monitor,
+        )
 
 
 def _by_classical_method(
