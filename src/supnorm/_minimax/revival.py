@@ -22,6 +22,8 @@ MOST_STARTS, STARTS_IN_A_VALLEY = 6, 2
 PATIENCE = 50
 """The iterations that a restart has to beat the answer, unless the first solve took more."""
 
+FLAT_START = "No small step from x0 changed any row, so the rows may be piecewise constant."
+
 MOST_NAMED = 6
 SETTLED = (Status.OPTIMAL, Status.STALLED)
 
@@ -35,9 +37,12 @@ def solve_reviving(
 ) -> Result:
     """All restarts share the monitor, so the limits and the history cover them."""
     revival = _Revival(problem, solve, tol, monitor, max_nfev)
+    began_flat = revival.best.advice == FLAT_ADVICE
     if revival.best.status in SETTLED:
         status = monitor.run(revival.run)
         revival.best.status = status
+        if began_flat and FLAT_ADVICE not in revival.best.advice:
+            revival.best.advice += f" {FLAT_START}"
     return revival.best.finish(monitor)
 
 
@@ -106,12 +111,16 @@ class _Revival:
         return self.best is not before
 
     def _restart(self, start: Floats) -> None:
-        monitor, limit = self._monitor, self._monitor.max_iter
+        monitor, limit, earlier = self._monitor, self._monitor.max_iter, self._monitor.nit
         monitor.max_iter = min(limit, monitor.nit + self._patience)
         try:
             ending = self._solve_from(start)
         finally:
             monitor.max_iter = limit
+        at_once = ending.status is Status.OPTIMAL and monitor.nit == earlier
+        if at_once and self.best.advice == FLAT_ADVICE and not self._is_perfect(ending):
+            # From one flat place to another: a slope there is a difference across a jump.
+            ending.status, ending.advice = Status.STALLED, FLAT_ADVICE
         if self._beats_best(ending):
             self.best = ending
         elif ending.status is Status.UNBOUNDED:
