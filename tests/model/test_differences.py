@@ -59,7 +59,7 @@ def test_no_call_outside_the_bounds():
 
 
 def test_piecewise_constant_rows_are_reported():
-    result = minimax(lambda x: np.floor(x) - [5, 7], [0.5, 2.5], absolute=True)
+    result = minimax(lambda x: np.floor(x) - [5.5, 7.5], [0.5, 2.5], absolute=True)
     assert result.status is Status.STALLED
     assert "piecewise constant" in result.message
 

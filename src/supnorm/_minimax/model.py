@@ -12,7 +12,6 @@ from supnorm._linalg.explicit import scale, stack_rows
 from supnorm._linalg.stored import wrap
 from supnorm._minimax.elastic import ElasticRows
 from supnorm._model.arrays import is_finite, require_finite
-from supnorm._model.differences import Differences
 from supnorm._model.function import Domain, Evaluation, UserFunction
 from supnorm._model.problem import NonlinearProblem
 from supnorm._step.losses import Loss, Maximum, require_in_range
@@ -108,18 +107,9 @@ class Model:
     def functions(self) -> list[UserFunction]:
         return [self.function, *(part.function for part in self.elastic.parts)]
 
-    def rough_differences(self) -> list[Differences]:
-        """Those that could be made more accurate."""
-        return [
-            one.differences
-            for one in self.functions
-            if one.by_differences and one.differences.rough
-        ]
-
     def sharpen(self, point: Point) -> Point | None:
         """The point with more accurate differences; None if they are as good as they get."""
-        pairs = zip(self.functions, point.evaluations, strict=True)
-        sharpened = [function.sharpen(point.x, evaluation) for function, evaluation in pairs]
+        sharpened = [function.sharpen() for function in self.functions]
         return (self.linearise(self.evaluate(point.x)) or point) if any(sharpened) else None
 
     def without_objective(self) -> "Model":
@@ -137,11 +127,15 @@ class Model:
         trial = self._trial(x, evaluations)
         require_in_range(self.loss, trial.rows)
         jacobians = self.differentiate(trial)
-        for function, jacobian in zip(self.functions, jacobians, strict=True):
+        for index, (function, evaluation) in enumerate(
+            zip(self.functions, evaluations, strict=True)
+        ):
+            if function.by_differences and function.review_noise(x, evaluation, jacobians[index]):
+                jacobians[index] = function.differentiate(x, evaluation)
             name = f"{function.jacobian_name}(x0)"
             if function.by_differences:
                 name = f"the differences of {function.name} at x0"
-            require_finite(jacobian, name)
+            require_finite(jacobians[index], name)
         point = self._point(trial, jacobians)
         if self.loss.is_norm:
             _require_steps_in_range(point)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from supnorm._linalg.explicit import stack_rows
+from supnorm._linalg.explicit import reciprocal, stack_rows
 from supnorm._minimax.audit import WRONG_JACOBIAN
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.optimality import Optimality
@@ -17,6 +17,7 @@ FLAT_ADVICE = (
     "The Jacobian by differences is zero: no small step changed any row. If the rows are "
     "piecewise constant or rounded, pass jac, or an x_scale at which they vary."
 )
+LOST_ADVICE = "The slopes in x[{}] are too small for floating point; change its units."
 
 
 @dataclass
@@ -57,6 +58,10 @@ def review(ending: Ending, last: Point, optimality: Optimality, start: Floats) -
             ending.status = Status.STALLED
     if ending.status is Status.OPTIMAL and optimality.is_misled(last, start):
         ending.status, ending.advice = Status.STALLED, WRONG_JACOBIAN
+    slopes = last.linear.jacobian.column_sizes
+    lost = (slopes > 0) & (reciprocal(slopes, fill=0.0) == 0) & (model.box.lower < model.box.upper)
+    if ending.status is Status.OPTIMAL and last.rows.size > 1 and last.value and lost.any():
+        ending.status, ending.advice = Status.STALLED, LOST_ADVICE.format(lost.argmax())
     ending.status = problem.linear.review(
         ending.result.x, ending.multipliers(linear=True), ending.status, ending.notes
     )

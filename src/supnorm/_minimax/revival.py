@@ -132,8 +132,7 @@ class _Revival:
 
     def _solve_from(self, start: Floats) -> Ending:
         for function in self.best.model.functions:
-            # The steps of differences were fitted to the place that we leave.
-            vars(function).pop("differences", None)
+            function.restart()
         return self._solve(replace(self._problem, start=start))
 
     def _beats_best(self, ending: Ending) -> bool:

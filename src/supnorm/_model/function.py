@@ -144,8 +144,6 @@ class UserFunction:
         if self._jac is not None:
             return self._as_jacobian(self._jac(x), x.size)
         estimate = self._estimate(x, evaluation.values)
-        if self.njev == 1 and self.review_noise(x, evaluation, estimate):
-            estimate = self._estimate(x, evaluation.values)
         return self._pattern.pad(as_matrix(estimate, self.jacobian_name))
 
     def differentiate_at(self, x: Floats) -> Explicit:
@@ -157,11 +155,16 @@ class UserFunction:
         """Whether the differences could be made more accurate."""
         return self.by_differences and self.differences.rough
 
-    def sharpen(self, x: Floats, evaluation: Evaluation) -> bool:
+    def sharpen(self) -> bool:
         """Change to central differences, if forward ones are in use."""
         if rough := self.rough:
             self.differences.sharpen()
         return rough
+
+    def restart(self) -> None:
+        """Forget the steps and the noise, which were those of another place."""
+        vars(self).pop("differences", None)
+        self.noise = self._start = self._measured_at = None
 
     def review_noise(
         self, x: Floats, evaluation: Evaluation, jacobian: Explicit, thorough: bool = False

@@ -86,8 +86,13 @@ class Judge:
             return False
         state = self._optimality.measure(point, self._as_evidence(point, weights))
         if settling:
-            return self._optimality.settles(point, state)
-        return self._optimality.holds(point, state, np.sqrt(self.tol) / 100)
+            passed = self._optimality.settles(point, state)
+        else:
+            passed = self._optimality.holds(point, state, np.sqrt(self.tol) / 100)
+        if (passed or settling) and (revised := self._optimality.review_noise(point, not passed)):
+            self._point = revised
+            return self.accepts(x, weights, settling)
+        return passed
 
     def ending(
         self, x: Floats, weights: Floats, status: Status, advice: str = "", **extra: float
