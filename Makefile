@@ -5,7 +5,7 @@ CHOLMOD ?= auto
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
-COMPILED := pyproject.toml setup.py $(wildcard csrc/*) $(shell find src -name '*.pyx' -o -name '*.pxd')
+COMPILED := pyproject.toml setup.py $(wildcard csrc/*/*) $(shell find src -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: demo test lint bench bench-full tables setup clean
 
@@ -26,7 +26,6 @@ bench: setup $(VENV)/.extra-bench
 bench-full: setup $(VENV)/.extra-bench
 	$(BIN)/python -m pytest benchmarks --full
 	$(BIN)/python -m benchmarks.back_ends
-	$(BIN)/python -m benchmarks.sweep
 	$(BIN)/python -m benchmarks.blocks
 	$(BIN)/python -m benchmarks.scaling docs/pictures/scaling.png
 

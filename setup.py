@@ -22,13 +22,14 @@ FLAGS = ["/O2", "/std:c11"] if sys.platform == "win32" else UNIX_FLAGS
 
 
 def extension(wrapper: Path) -> Extension:
-    """The module of a wrapper _name.pyx, which is compiled with csrc/name*.c."""
-    kernels = sorted(Path("csrc").glob(wrapper.stem.lstrip("_") + "*.c"))
+    """The module of a wrapper _name.pyx, which is compiled with csrc/name/*.c."""
+    folder = Path("csrc", wrapper.stem.lstrip("_"))
+    kernels = sorted(folder.glob("*.c"))
     return Extension(
         ".".join(wrapper.relative_to("src").with_suffix("").parts),
         sources=[path.as_posix() for path in (wrapper, *kernels)],
-        depends=[path.as_posix() for path in sorted(Path("csrc").glob("*.h"))],
-        include_dirs=["csrc"],
+        depends=[path.as_posix() for path in sorted(Path("csrc").rglob("*.h"))],
+        include_dirs=[folder.as_posix(), "csrc/common"],
         extra_compile_args=FLAGS,
     )
 

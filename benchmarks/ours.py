@@ -8,8 +8,8 @@ import numpy as np
 
 import supnorm
 from benchmarks.contender import Answer, Contender
-from supnorm._linalg.pivoted_qr import PivotedQR
 from supnorm._linalg.projector import Projector
+from supnorm._linalg.qr.pivoted import PivotedQR
 from supnorm.filters import design_fir
 from supnorm.media import MediaPlan
 

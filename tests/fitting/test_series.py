@@ -6,7 +6,7 @@ import pytest
 from numpy.polynomial import Chebyshev
 
 from supnorm import chebyshev_fit, fourier_fit, linear_fit, problems
-from supnorm._linalg.trigonometric import TrigonometricMatrix
+from supnorm._linalg.matrices.trigonometric import TrigonometricMatrix
 
 NORMS = ["inf", 1, 2, "huber"]
 

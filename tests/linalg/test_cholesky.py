@@ -6,8 +6,8 @@ import pytest
 import scipy.sparse as sp
 
 from supnorm import problems
-from supnorm._linalg import cholesky
-from supnorm._linalg.matrix import NotPositiveDefinite
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 
 
 @pytest.fixture(params=["cholmod", "superlu"])

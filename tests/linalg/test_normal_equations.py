@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from supnorm._linalg.dense_normal import DenseNormalEquations
-from supnorm._linalg.matrix import NotPositiveDefinite
-from supnorm._linalg.sparse_normal import LongRowEquations
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.matrices.stored import wrap
+from supnorm._linalg.normal.dense import DenseNormalEquations
+from supnorm._linalg.normal.sparse import LongRowEquations
 
 
 @pytest.mark.parametrize("long_rows", [0, 2])

@@ -4,9 +4,9 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from supnorm import problems
-from supnorm._linalg import pivoted_qr
-from supnorm._linalg.bordered_qr import BorderedQR
-from supnorm._linalg.pivoted_qr import PivotedQR
+from supnorm._linalg.qr import pivoted as pivoted_qr
+from supnorm._linalg.qr.bordered import BorderedQR
+from supnorm._linalg.qr.pivoted import PivotedQR
 
 
 @pytest.fixture(params=[np.array, sp.csr_array])

@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.optimize import linprog
 
 from supnorm._linalg.explicit import to_dense
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._step.losses import Maximum, Sum
 from supnorm._step.problem import StepConstraints, StepProblem

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from supnorm import linear_fit, problems
-from supnorm._linalg.curvature import Curvature, LowRank
-from supnorm._linalg.stored import wrap
-from supnorm._step.active_set import ActiveSetSolver
+from supnorm._linalg.matrices.curvature import Curvature, LowRank
+from supnorm._linalg.matrices.stored import wrap
+from supnorm._step.active_set.primal import ActiveSetSolver
 from supnorm._step.choice import step_solver
 from tests.step.families import LIMITS, LOSSES, random_problem
 from tests.step.test_contract import assert_solved, control

@@ -8,9 +8,9 @@ import pytest
 import scipy.sparse as sp
 
 from supnorm import Status, problems
-from supnorm._linalg.curvature import Curvature
 from supnorm._linalg.explicit import scale
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.curvature import Curvature
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box, as_box
 from supnorm._model.monitor import Halt
 from supnorm._step.choice import BACKENDS, step_solver

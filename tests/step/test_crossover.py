@@ -7,16 +7,16 @@ from scipy.interpolate import BSpline
 
 from supnorm import Status, fit, linear_fit, problems
 from supnorm._linalg.explicit import scale
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
+from supnorm._step.active_set import attempts, vertex
+from supnorm._step.active_set.earlier import Earlier
+from supnorm._step.active_set.vertex import find_vertex
 from supnorm._step.choice import step_solver
-from supnorm._step.crossover import attempts, vertex
-from supnorm._step.crossover.earlier import Earlier
-from supnorm._step.crossover.vertex import find_vertex
+from supnorm._step.interior.restart import Trail
+from supnorm._step.interior.solver import StructuredSolver
 from supnorm._step.protocol import Control
-from supnorm._step.structured.restart import Trail
-from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
 from tests.step.test_contract import assert_solved, chebyshev_problem, control
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from supnorm import linear_fit, problems
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._step.choice import step_solver
 from supnorm._step.highs.session import OPTIONS, Session

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from supnorm import minimax, problems
-from supnorm._linalg.matrix import NotPositiveDefinite
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
+from supnorm._step.interior.normal import StackEquations
+from supnorm._step.interior.restart import Trail
+from supnorm._step.interior.solver import StructuredSolver
 from supnorm._step.protocol import Accuracy, Control
-from supnorm._step.structured.normal import StackEquations
-from supnorm._step.structured.restart import Trail
-from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
 
 

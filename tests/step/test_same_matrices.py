@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from supnorm._step.interior.kept_factor import KeptFactor
 
 from supnorm import Status, minimax, problems
-from supnorm._linalg.curvature import Curvature
 from supnorm._linalg.explicit import scale
+from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._model.bounds import Box
 from supnorm._model.monitor import Halt
+from supnorm._step.active_set import tableau_cost
 from supnorm._step.choice import step_solver
-from supnorm._step.crossover import tableau_cost
+from supnorm._step.interior import held, solver
+from supnorm._step.interior.solver import StructuredSolver
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Accuracy, Control
-from supnorm._step.structured import held, solver
-from supnorm._step.structured.kept_factor import KeptFactor
-from supnorm._step.structured.solver import StructuredSolver
 from tests.step.families import LIMITS, LOSSES, random_problem, reference_optimum
 from tests.step.test_contract import chebyshev_problem, control
 from tests.step.test_crossover import moved
@@ -271,7 +271,7 @@ def test_a_limit_halts_the_pivots_and_the_next_solve_is_right(monkeypatch):
 
 
 def test_a_fit_without_a_successor_keeps_no_iterates(monkeypatch):
-    monkeypatch.setattr("supnorm._step.structured.path.Trail", None)
+    monkeypatch.setattr("supnorm._step.interior.path.Trail", None)
     problem = chebyshev_problem(*problems.sensors(8))
     assert StructuredSolver().solve(problem, control()).certified
 

@@ -8,7 +8,7 @@ from supnorm import problems
 from supnorm._step.choice import Automatic
 from supnorm._step.losses import Sum
 from supnorm._step.protocol import Accuracy, Control
-from supnorm._step.sampling import Sampling
+from supnorm._step.rows.sampling import Sampling
 from tests.step.test_contract import chebyshev_problem, control
 
 ROWS = 100_000

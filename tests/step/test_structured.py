@@ -12,12 +12,13 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks.back_ends import square_wave
 from supnorm import Status, linear_fit, minimax, problems
-from supnorm._linalg import cholesky, gram
-from supnorm._linalg.matrix import NotPositiveDefinite
-from supnorm._linalg.sparse_normal import SparseNormalEquations
-from supnorm._step.crossover import attempts
-from supnorm._step.structured import path
-from supnorm._step.structured._interior import choose_kernels
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.normal import gram
+from supnorm._linalg.normal.sparse import SparseNormalEquations
+from supnorm._step.active_set import attempts
+from supnorm._step.interior import path
+from supnorm._step.interior._interior import choose_kernels
 
 
 def assert_as_highs(*arguments, **keywords):

@@ -7,9 +7,9 @@ import pytest
 import scipy.sparse as sp
 
 from supnorm import Status, fit, linear_fit, minimax, problems, solve_qp
-from supnorm._linalg import cholesky
-from supnorm._linalg.dense_normal import DenseNormalEquations
-from supnorm._linalg.matrix import NotPositiveDefinite
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.normal.dense import DenseNormalEquations
 from supnorm._quadratic import run
 from supnorm._quadratic.program import Answer
 from supnorm._step.highs.session import Session

@@ -22,7 +22,7 @@ from supnorm._model.function import Call, JacobianLike, as_arguments
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.result import MESSAGES, Result
 from supnorm._model.settings import flag, tolerance
-from supnorm._step.sampling import LOOSEST
+from supnorm._step.rows.sampling import LOOSEST
 from supnorm._types import Floats
 
 

@@ -1,4 +1,4 @@
-"""The 1-norm over blocks, by the sampling of `supnorm._step.sampling`.
+"""The 1-norm over blocks, by the sampling of `supnorm._step.rows.sampling`.
 
 A pass at x sums the rows by their signs, and draws rows with a chance that falls with their
 distance from zero. The chance also rises with a row's size, lest a rare column be missed.

@@ -14,7 +14,7 @@ import supnorm
 from supnorm import plot, problems
 from supnorm._cli import options, workloads
 from supnorm._cli.job import Job
-from supnorm._linalg.cholesky import faster_path_hint
+from supnorm._linalg.factor.cholesky import faster_path_hint
 from supnorm._model.result import Result
 
 SUMMARY = "solve a built-in problem, showing progress"

@@ -14,7 +14,7 @@ import scipy.linalg
 from supnorm._filters.amplitude import LinearPhase
 from supnorm._filters.bands import Band
 from supnorm._filters.peaks import find_peaks, grid
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box, as_box
 from supnorm._model.constraints import FEASIBILITY
 from supnorm._model.monitor import Monitor

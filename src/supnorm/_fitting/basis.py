@@ -14,8 +14,8 @@ import scipy.linalg
 from scipy.linalg import lapack
 
 from supnorm._linalg.explicit import power_of_two, reciprocal, stack_rows, to_dense
-from supnorm._linalg.matrix import Matrix
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.protocol import Matrix
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.threads import all_threads
 from supnorm._model.bounds import as_box
 from supnorm._step.problem import StepConstraints, StepProblem

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from supnorm._fitting.basis import bases_to_try
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import as_box
 from supnorm._model.monitor import Halt
 from supnorm._model.result import Status

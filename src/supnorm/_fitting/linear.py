@@ -10,7 +10,7 @@ from supnorm._fitting.linear_solve import as_linear_settings, fit_matrix
 from supnorm._fitting.norms import DEFAULT_NORM, as_norm
 from supnorm._fitting.rescaling import require_weighable, weighted_target
 from supnorm._linalg.explicit import scale
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.arrays import as_matrix, as_vector, as_weights, require_finite
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike

@@ -11,7 +11,7 @@ from supnorm._fitting.basis import Basis, bases_to_try
 from supnorm._fitting.norms import Norm
 from supnorm._fitting.rescaling import Rescaling
 from supnorm._fitting.weak_columns import WeakColumns
-from supnorm._linalg.matrix import Matrix
+from supnorm._linalg.matrices.protocol import Matrix
 from supnorm._linalg.threads import single_threaded
 from supnorm._model.bounds import BoundsLike, Box, as_box
 from supnorm._model.constraints import ConstraintsLike, LinearRows, as_linear_rows, name_constraints
@@ -22,7 +22,7 @@ from supnorm._model.settings import as_options, one_of, tolerance
 from supnorm._step.certificate import ROUNDING, certify, zero_candidate
 from supnorm._step.choice import BACKENDS, step_solver
 from supnorm._step.feasibility import find_contradiction
-from supnorm._step.losses import Loss, require_in_range
+from supnorm._step.losses import Loss
 from supnorm._step.problem import StepConstraints, StepProblem
 from supnorm._step.protocol import Accuracy, Candidate, Control, Solution, StepSolver
 from supnorm._step.scaling import natural_units
@@ -121,7 +121,7 @@ class _Run:
         self._rescaling = rescaling
         self._problem, self._settings, self._monitor = problem, settings, monitor
         self._centre(problem.box.clip(np.zeros(problem.matrix.shape[1])))
-        require_in_range(problem.loss, self._original.problem.values)
+        problem.loss.require_in_range(self._original.problem.values)
         self._weak = WeakColumns(self._original.problem, problem.constraints)
         self._control = Control(
             Accuracy(of_value=settings.tol, leeway=30),
@@ -226,7 +226,7 @@ class _Run:
         values = problem.matrix.evaluate(x, accuracy / 10) - problem.target
         if not problem.target.any() and problem.constraints.sizes:
             # The constraints alone set the size of the rows.
-            require_in_range(problem.loss, values)
+            problem.loss.require_in_range(values)
         fun, lowest = problem.loss.value(values), solution.lower_bound
         if not problem.matrix.stored:
             lowest -= float(np.abs(solution.multipliers) @ np.abs(values - solution.rows))
@@ -234,9 +234,7 @@ class _Run:
         bound_multipliers = solution.bound_multipliers
         feasible = solution.feasible and not self._weak.hide_violation(x)
         sensitivity = problem.loss.sensitivity(values)
-        data = problem.loss.value(problem.target)
-        if self._settings.norm.smooth:
-            data = sensitivity * float(np.abs(problem.target).max())
+        data = problem.loss.scale_of_terms(problem.target, values)
         rounding = ROUNDING * (data + sensitivity * problem.matrix.largest_terms(np.abs(x)))
         allowed = max(self._settings.tol * fun, min(rounding, CANCELLATION * data or np.inf))
         if self._basis.transform is not None:

@@ -10,8 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from supnorm._linalg.explicit import column_sizes, to_sparse
-from supnorm._linalg.matrix import Matrix
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.protocol import Matrix
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.constraints import LinearRows
 from supnorm._model.result import Result

@@ -11,9 +11,9 @@ from supnorm._fitting.linear_solve import LinearSettings, as_linear_settings, fi
 from supnorm._fitting.norms import as_norm
 from supnorm._fitting.rescaling import weighted_target
 from supnorm._fitting.series_results import ChebyshevResult, FourierResult, fourier_angles
-from supnorm._linalg.matrix import Matrix
-from supnorm._linalg.stored import wrap
-from supnorm._linalg.trigonometric import TrigonometricMatrix, has_transforms
+from supnorm._linalg.matrices.protocol import Matrix
+from supnorm._linalg.matrices.stored import wrap
+from supnorm._linalg.matrices.trigonometric import TrigonometricMatrix, has_transforms
 from supnorm._model.arrays import as_vector, as_weights
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
-from supnorm._linalg.trigonometric import TrigonometricMatrix, has_transforms
+from supnorm._linalg.matrices.trigonometric import TrigonometricMatrix, has_transforms
 from supnorm._model.arrays import as_floats
 from supnorm._model.result import Result
 from supnorm._types import Floats

@@ -1,4 +1,4 @@
-"""Wraps csrc/colouring.c."""
+"""Wraps csrc/colouring."""
 
 from libc.stdint cimport int32_t
 

@@ -1,4 +1,4 @@
-"""Wraps csrc/magnitudes.c."""
+"""Wraps csrc/magnitudes."""
 
 import numpy as np
 

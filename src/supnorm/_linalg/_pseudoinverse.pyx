@@ -1,4 +1,4 @@
-"""Wraps csrc/pseudoinverse.c, and feeds it the held rows and free columns of a sparse matrix."""
+"""Wraps csrc/pseudoinverse, and feeds it the held rows and free columns of a sparse matrix."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memset

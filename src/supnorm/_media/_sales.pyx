@@ -1,4 +1,4 @@
-"""Wraps csrc/sales.c."""
+"""Wraps csrc/sales."""
 
 import numpy as np
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from supnorm._linalg.explicit import scale, stack_rows
-from supnorm._step.losses import Maximum, Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Solution
 from supnorm._types import Explicit, Floats, Indices, Mask
@@ -48,9 +47,9 @@ def find_active(
     """
     loss, values, multipliers = linear.loss, solution.rows, solution.multipliers
     relative = nearness / (linear.jacobian.largest_terms(widths) + nearness or 1.0)
-    if isinstance(loss, Maximum):
+    if not loss.separable:
         sides = (
-            np.concatenate([values, np.where(loss.absolute, -values, -np.inf)])
+            np.concatenate([values, np.where(loss.two_sided(values.size), -values, -np.inf)])
             if loss.floor == 0
             else values
         )
@@ -64,7 +63,7 @@ def find_active(
         chosen = _nearest(near.nonzero()[0], slacks, 2 * widths.size + 2)
         rows, signs = chosen % values.size, np.where(chosen < values.size, 1.0, -1.0)
     else:
-        kinks = loss.active(values, nearness) if isinstance(loss, Sum) else np.empty(0, np.intp)
+        kinks = np.empty(0, np.intp) if loss.smooth else loss.active(values, nearness)
         rows = _nearest(kinks, np.abs(values), 2 * widths.size)
         signs = np.ones(rows.size)
 
@@ -80,7 +79,7 @@ def find_active(
         held = np.flatnonzero(near | ((room.lower == room.upper) & ~strongly))
     room = linear.box.around(solution.step)
     free = np.minimum(room.upper, -room.lower) > relative * widths
-    return ActiveSet(rows, signs, float(isinstance(loss, Maximum)), held, free)
+    return ActiveSet(rows, signs, float(not loss.separable), held, free)
 
 
 def _nearest(rows: Indices, slacks: Floats, most: int) -> Indices:

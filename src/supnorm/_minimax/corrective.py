@@ -9,15 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from supnorm._linalg.bordered_qr import BorderedQR
 from supnorm._linalg.explicit import scale
+from supnorm._linalg.qr.bordered import BorderedQR
 from supnorm._minimax.active import ActiveSet, find_active
 from supnorm._minimax.model import Model, Point, Trial, linear_violation
 from supnorm._minimax.options import Settings
 from supnorm._minimax.radius import GOOD, POOR
 from supnorm._minimax.region import TrustRegion
 from supnorm._minimax.subproblem import is_large
-from supnorm._step.losses import Maximum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Solution
 from supnorm._types import Floats
@@ -172,12 +171,13 @@ def _with_overshoots(
     """Adds the rows and constraints that only curvature has carried past their limits."""
     of_rows, of_constraints = np.split(errors, [active.rows.size])
     rows, signs, constraints = active.rows, active.signs, active.constraints
-    if isinstance(model.loss, Maximum):
+    if not model.loss.separable:
         excess = model.loss.heights(trial.rows) - model.loss.value(solution.rows)
         excess[rows] = 0.0
         new = np.flatnonzero(excess > 0)[: 2 * point.x.size]
         rows, of_rows = np.append(rows, new), np.append(of_rows, excess[new])
-        signs = np.append(signs, np.where(model.loss.absolute[new], np.sign(trial.rows[new]), 1))
+        two_sided = model.loss.two_sided(excess.size)[new]
+        signs = np.append(signs, np.where(two_sided, np.sign(trial.rows[new]), 1))
     if model.elastic.count:
         activity = model.elastic.activity(trial.evaluations[1:])
         allowed = linear_violation(point, solution)

@@ -12,7 +12,6 @@ from scipy.optimize import least_squares
 from supnorm._linalg.explicit import power_of_two, to_dense
 from supnorm._minimax.loop import Context, TrustRegionLoop
 from supnorm._minimax.model import Model, Point, Trial
-from supnorm._step.losses import Huber, Squares
 from supnorm._types import Explicit, Floats
 
 MOST_VARIABLES = 100
@@ -22,7 +21,7 @@ MOST_VARIABLES = 100
 def applies(model: Model, start: Point, context: Context) -> bool:
     """SciPy's sparse steps are inexact, and it refuses fixed variables."""
     return (
-        isinstance(model.loss, Huber)
+        model.loss.smooth
         and context.settings.method == "auto"
         and start.x.size <= MOST_VARIABLES
         and not model.problem.constrained
@@ -50,8 +49,8 @@ class LeastSquaresPhase:
 
     def run(self) -> None:
         model, sizes = self._loop.model, self._sizes
-        assert isinstance(model.loss, Huber)
-        squares = isinstance(model.loss, Squares)
+        threshold = model.loss.steepest_slopes[0]
+        squares = threshold == np.inf
         plain = squares and not model.box.limited() and self._latest.rows.size >= sizes.size
         with suppress(_Stop), np.errstate(all="ignore"):
             least_squares(
@@ -62,7 +61,7 @@ class LeastSquaresPhase:
                 method="lm" if plain else "trf",
                 x_scale=1.0,
                 loss="linear" if squares else "huber",
-                f_scale=1.0 if squares else model.loss.threshold / self._unit,
+                f_scale=1.0 if squares else threshold / self._unit,
                 ftol=max(self._context.settings.tol / 1e4, 1e-15),
                 xtol=1e-14,
                 gtol=1e-15 if plain else None,

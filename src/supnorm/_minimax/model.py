@@ -9,12 +9,12 @@ from typing import TypeAlias
 import numpy as np
 
 from supnorm._linalg.explicit import scale, stack_rows
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._minimax.elastic import ElasticRows
 from supnorm._model.arrays import is_finite, require_finite
 from supnorm._model.function import Domain, Evaluation, UserFunction
 from supnorm._model.problem import NonlinearProblem
-from supnorm._step.losses import Loss, Maximum, require_in_range
+from supnorm._step.losses import Loss, Maximum
 from supnorm._step.problem import StepConstraints, StepProblem
 from supnorm._step.protocol import Solution
 from supnorm._types import Explicit, Floats
@@ -125,7 +125,7 @@ class Model:
         """The start, where a NaN is the user's error rather than a step too far."""
         require_finite(evaluations[0].values, f"{self.function.name}(x0)")
         trial = self._trial(x, evaluations)
-        require_in_range(self.loss, trial.rows)
+        self.loss.require_in_range(trial.rows)
         jacobians = self.differentiate(trial)
         for index, (function, evaluation) in enumerate(
             zip(self.functions, evaluations, strict=True)

@@ -17,7 +17,6 @@ from supnorm._minimax.dead import (
     variable_sizes,
 )
 from supnorm._minimax.model import Model, Point, Trial
-from supnorm._step.losses import Maximum
 from supnorm._types import Floats, Indices
 
 OUTWARD = np.append(1.07 * 1.21 ** np.arange(49), 1.3e4 * 5.3 ** np.arange(1, 9))
@@ -77,8 +76,7 @@ class Prober:
         )
         # A residual that leaps across zero between two rungs has fallen too.
         self._sides = np.sign(base.rows) * (np.abs(base.rows) > self._least[: base.rows.size])
-        if isinstance(model.loss, Maximum):
-            self._sides[~model.loss.absolute] = 1.0
+        self._sides[~model.loss.two_sided(base.rows.size)] = 1.0
         # Every row of a fit tells whether it could be better. Otherwise the binding ones do.
         telling = np.full(point.rows.size, model.loss.is_norm)
         telling[active] = True

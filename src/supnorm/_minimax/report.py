@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from supnorm._linalg.bordered_qr import BorderedQR
 from supnorm._linalg.explicit import scale
+from supnorm._linalg.qr.bordered import BorderedQR
 from supnorm._minimax.active import find_active
 from supnorm._minimax.loop import Context, TrustRegionLoop
 from supnorm._minimax.model import Model, Point, Trial

@@ -6,7 +6,7 @@ factor, and that function may have no minimum at all (Byrd, Nocedal and Waltz, 2
 
 from dataclasses import replace
 
-from supnorm._linalg.curvature import Curvature
+from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.model import Model, Point, linear_violation
 from supnorm._minimax.subproblem import Subproblem
 from supnorm._step.protocol import Solution

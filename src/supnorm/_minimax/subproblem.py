@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from supnorm._linalg.curvature import Curvature
+from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.options import Settings
 from supnorm._model.bounds import Box
 from supnorm._step.choice import step_solver
-from supnorm._step.losses import Huber, Loss
+from supnorm._step.losses import Loss
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Accuracy, Control, Solution, Work
 from supnorm._types import Floats
@@ -23,7 +23,7 @@ def is_large(linear: StepProblem) -> bool:
 
 class Subproblem:
     def __init__(self, settings: Settings, loss: Loss, work: Work, deadline: float) -> None:
-        rest = settings.options.working_set, isinstance(loss, Huber)
+        rest = settings.options.working_set, loss.smooth
         self._linear = self._quadratic = step_solver(settings.lp, *rest)
         if settings.lp in ("simplex", "ipm"):
             self._quadratic = step_solver("auto", *rest)

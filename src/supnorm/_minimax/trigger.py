@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._minimax.model import Point, linear_violation
 from supnorm._minimax.subproblem import Subproblem
 from supnorm._model.bounds import Box

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from supnorm._linalg.explicit import column_sizes, reciprocal, scale
-from supnorm._linalg.pivoted_qr import PivotedQR
+from supnorm._linalg.qr.pivoted import PivotedQR
 from supnorm._model.independence import Gram, is_staircase, without_long_columns
 from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
 

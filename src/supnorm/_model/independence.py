@@ -4,11 +4,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from supnorm._linalg import cholesky
-from supnorm._linalg._sparse_qr import elimination_tree
-from supnorm._linalg.banded import fills_its_band
 from supnorm._linalg.explicit import flags, to_sparse
-from supnorm._linalg.matrix import NotPositiveDefinite
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.factor.banded import fills_its_band
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.qr._sparse_qr import elimination_tree
 from supnorm._types import Sparse
 
 SIGNIFICANT = 1e-3

@@ -1,4 +1,4 @@
-"""Wraps csrc/hildreth.c."""
+"""Wraps csrc/hildreth."""
 
 cdef extern from "hildreth.h" nogil:
     ctypedef struct slabs:

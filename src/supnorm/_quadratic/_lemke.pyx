@@ -1,4 +1,4 @@
-"""Wraps csrc/lemke.c."""
+"""Wraps csrc/lemke."""
 
 import numpy as np
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from supnorm._linalg.explicit import stack_rows
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.constraints import LinearRows
 from supnorm._model.result import Status

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from supnorm._linalg import cholesky
 from supnorm._linalg.explicit import column_sizes, power_of_two, reciprocal, scale, to_sparse
-from supnorm._linalg.matrix import NotPositiveDefinite
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._model.bounds import Box
 from supnorm._types import Floats, Sparse
 

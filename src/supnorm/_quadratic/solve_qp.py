@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from supnorm._linalg.explicit import to_sparse
-from supnorm._linalg.ordering import check_factor
+from supnorm._linalg.factor.ordering import check_factor
 from supnorm._memory import fits_in_memory
 from supnorm._model.arrays import as_matrix, as_vector, require_finite
 from supnorm._model.bounds import BoundsLike, as_box

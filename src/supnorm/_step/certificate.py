@@ -15,7 +15,6 @@ import numpy as np
 
 from supnorm._linalg._vectors import all_finite
 from supnorm._model.constraints import FEASIBILITY
-from supnorm._step.losses import Huber
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Accuracy, Candidate, Solution
 from supnorm._step.scaling import Units
@@ -49,8 +48,8 @@ def certify(
     lower_bound = lagrangian - charge
 
     sizes = abs(problem.value_at_zero)
-    if isinstance(loss, Huber):
-        sizes = abs(value) + sensitivity * float(np.abs(problem.values).max())
+    if loss.smooth:
+        sizes = abs(value) + loss.scale_of_terms(problem.values, rows)
     sizes += sensitivity * problem.jacobian.largest_terms(np.abs(step))
     if constraints.count:
         sizes += float(np.abs(weights) @ (constraints.magnitudes @ np.abs(step)))

@@ -6,19 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from supnorm._model.settings import flag, one_of
-from supnorm._step.active_set import ActiveSetSolver
+from supnorm._step.active_set.primal import ActiveSetSolver
+from supnorm._step.active_set.rescue import BEFORE_INTERIOR, Rescued
+from supnorm._step.active_set.warm_start import WarmStarted
 from supnorm._step.certificate import ROUNDING
-from supnorm._step.crossover.rescue import BEFORE_INTERIOR, Rescued
-from supnorm._step.crossover.tableau import TableauSolver
-from supnorm._step.crossover.warm_start import WarmStarted
 from supnorm._step.highs.solver import HighsSolver
-from supnorm._step.local.search import LocalSearch
-from supnorm._step.losses import Sum
+from supnorm._step.interior.solver import StructuredSolver
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution, StepSolver
-from supnorm._step.sampling import SAMPLED, Sampling, sample_size
-from supnorm._step.structured.solver import StructuredSolver
-from supnorm._step.working_set import WorkingSet
+from supnorm._step.rows.sampling import SAMPLED, Sampling, sample_size
+from supnorm._step.rows.working_set import WorkingSet
 
 BACKENDS = ("auto", "structured", "simplex", "ipm")
 
@@ -56,7 +53,6 @@ class Automatic:
         self._structured = Rescued(StructuredSolver())
         self._active_set = ActiveSetSolver()
         self._small = Rescued(self._active_set, BEFORE_INTERIOR)
-        self._local, self._tableau = LocalSearch(), TableauSolver()
 
     @cached_property
     def _simplex(self) -> StepSolver:
@@ -67,9 +63,6 @@ class Automatic:
         return WorkingSet(step_solver("auto", working_set=False))
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        local = self._local.accepts(problem) and self._by_rows(problem) is None
-        if local and (solution := self._local.solve(problem, control)):
-            return solution
         best = None
         for solver in self._in_order(problem, control):
             best = solver.solve(problem, control).better(best)
@@ -80,18 +73,13 @@ class Automatic:
 
     def is_dear(self, problem: StepProblem) -> bool:
         """Whether a warm start on all rows could save time."""
-        quick = self._active_set.was_quick or self._tableau.continues(problem)
-        return not quick and self._by_rows(problem) is None
+        return not self._active_set.was_quick and self._by_rows(problem) is None
 
     def _in_order(self, problem: StepProblem, control: Control) -> Iterator[StepSolver]:
         whole = problem.jacobian.stored and not self._working_set
-        if self._tableau.continues(problem):
-            yield self._tableau
         if whole and self._active_set.accepts(problem, control):
             # In a sum, the dual method would spend a pivot on every row that changes sign.
-            yield self._active_set if isinstance(problem.loss, Sum) else self._small
-        if whole and self._tableau.accepts(problem, control):
-            yield self._tableau
+            yield self._active_set if problem.loss.separable else self._small
         if (by_rows := self._by_rows(problem)) is not None:
             yield by_rows
         elif problem.curvature is not None or not problem.jacobian.stored:
@@ -108,7 +96,7 @@ class Automatic:
         rows, size = problem.shape
         if self._working_set is not None or not problem.jacobian.stored:
             return self._tall if self._working_set else None
-        if isinstance(problem.loss, Sum):
+        if problem.loss.separable:
             tall = rows >= SAMPLED * sample_size(size)
             return Sampling(Automatic(working_set=False)) if tall else None
         warm = problem.box.upper.max() < np.inf
@@ -124,5 +112,5 @@ def _is_good_enough(problem: StepProblem, solution: Solution, control: Control) 
     return (
         bool(np.isfinite(widths).all())
         and solution.gap <= ROUNDING * problem.jacobian.largest_terms(widths)
-        and accuracy.of_decrease > 0
+        and control.has_successor
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from supnorm._linalg.explicit import scale, stack_rows
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.constraints import FEASIBILITY
 from supnorm._step.losses import Maximum
 from supnorm._step.problem import StepConstraints, StepProblem

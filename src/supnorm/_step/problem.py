@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from supnorm._linalg.curvature import Curvature
-from supnorm._linalg.matrix import Matrix
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.curvature import Curvature
+from supnorm._linalg.matrices.protocol import Matrix
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
-from supnorm._step.losses import Loss, Maximum
+from supnorm._step.losses import Loss
 from supnorm._types import Explicit, Floats, Indices, Mask
 
 
@@ -93,10 +93,9 @@ class StepProblem:
 
     def restricted(self, rows: Indices) -> "StepProblem":
         """The problem with only some rows of a maximum: a relaxation."""
-        assert isinstance(self.loss, Maximum)
         return replace(
             self,
             values=self.values[rows],
             jacobian=wrap(self.jacobian.rows(rows)),
-            loss=Maximum(self.loss.absolute[rows]),
+            loss=self.loss.restricted(rows),
         )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from supnorm._linalg.curvature import Curvature
 from supnorm._linalg.explicit import column_sizes, reciprocal, scale
-from supnorm._linalg.stored import wrap
+from supnorm._linalg.matrices.curvature import Curvature
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._model.constraints import LinearRows
 from supnorm._model.monitor import Halt

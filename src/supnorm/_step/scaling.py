@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from supnorm._linalg.explicit import reciprocal
-from supnorm._step.losses import Huber
 from supnorm._step.problem import StepProblem
 from supnorm._types import Floats, Mask
 
@@ -39,7 +38,7 @@ def natural_units(problem: StepProblem, row: float | None = None) -> Units:
         variables = np.minimum(row * reciprocal(sizes, fill=np.inf), width)
     known = np.isfinite(variables) & (width > 0)
     constraints, loss = problem.constraints, problem.loss
-    rows = np.full(problem.shape[0], row) if isinstance(loss, Huber) else problem.values
+    rows = np.full(problem.shape[0], row) if loss.smooth else problem.values
     value = row * loss.sensitivity(rows)
     if not constraints.count:
         return Units(row, np.where(known, variables, 1.0), np.empty(0), value)

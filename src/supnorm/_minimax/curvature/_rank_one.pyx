@@ -1,4 +1,4 @@
-"""Wraps csrc/rank_one.c."""
+"""Wraps csrc/rank_one."""
 
 import numpy as np
 

@@ -10,12 +10,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import lapack
 
-from supnorm._linalg import cholesky
 from supnorm._linalg.explicit import column_sizes, reciprocal, scale, to_dense, to_sparse
-from supnorm._linalg.matrix import NotPositiveDefinite
+from supnorm._linalg.factor import cholesky
+from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._minimax.active import ActiveSet
 from supnorm._minimax.curvature.elements import short_rows
-from supnorm._step.losses import Huber
 from supnorm._step.problem import StepProblem
 from supnorm._types import Floats, Sparse
 
@@ -52,7 +51,7 @@ def convex_dense(
     along = along @ vectors
     coupling = along.T @ scaled @ across
     # A smooth loss brings J'J, which is curvature enough.
-    bends = np.maximum(bends, 0.0 if isinstance(linear.loss, Huber) else -bends)
+    bends = np.maximum(bends, 0.0 if linear.loss.smooth else -bends)
     # Coupling to a nearly flat direction would take a huge curvature across the face.
     least = np.square(coupling).sum(axis=1) / (10 * np.abs(values).max())
     factors = coupling * reciprocal(np.maximum(bends, least))[:, None]

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from supnorm._linalg.curvature import LowRank
+from supnorm._linalg.matrices.curvature import LowRank
 from supnorm._minimax.curvature.elements import short_rows
 from supnorm._minimax.model import Point
 from supnorm._types import Floats

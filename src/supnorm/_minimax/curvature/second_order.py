@@ -7,8 +7,8 @@ the region that stops the step, and convergence is linear. That is the signal.
 import numpy as np
 import scipy.sparse as sp
 
-from supnorm._linalg.curvature import Curvature
 from supnorm._linalg.explicit import to_dense, to_sparse
+from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.active import ActiveSet, find_active
 from supnorm._minimax.curvature.convex import convex_dense, convex_sparse
 from supnorm._minimax.curvature.elements import ElementHessians, measure_elements, short_rows
@@ -19,7 +19,6 @@ from supnorm._minimax.curvature.weights import lagrangian_weights
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.radius import GOOD
 from supnorm._minimax.region import TrustRegion
-from supnorm._step.losses import Maximum
 from supnorm._step.protocol import Solution
 from supnorm._types import Explicit, Floats, Sparse
 
@@ -122,4 +121,4 @@ def _is_vertex(point: Point, solution: Solution) -> bool:
     """Whether n + 1 rows fixed the step, so that its curvature played no part."""
     weights = np.abs(solution.multipliers)
     rows = np.count_nonzero(weights > 1e-3 * weights.max())
-    return isinstance(point.linear.loss, Maximum) and rows == point.x.size + 1
+    return not point.linear.loss.separable and rows == point.x.size + 1

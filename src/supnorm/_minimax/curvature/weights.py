@@ -3,7 +3,6 @@
 import numpy as np
 
 from supnorm._minimax.model import Model, Point
-from supnorm._step.losses import Maximum
 from supnorm._step.protocol import Solution
 from supnorm._types import Floats
 
@@ -18,12 +17,11 @@ def lagrangian_weights(
     little weight, as a barrier would, which vanishes with the predicted decrease.
     """
     rows = solution.multipliers
-    if padded and isinstance(model.loss, Maximum):
-        heights = model.loss.heights(solution.rows)
+    if padded and not model.loss.separable:
         decrease = max(point.value - solution.value, np.finfo(float).tiny)
         softening = np.sqrt(decrease) * np.sqrt(max(abs(point.value), decrease))
-        least = decrease / rows.size / (heights.max() - heights + softening)
-        rows = rows + least * np.where(model.loss.absolute, np.sign(solution.rows), 1.0)
+        least = decrease / rows.size / (model.loss.slacks(solution.rows) + softening)
+        rows = rows + least * np.where(model.loss.two_sided(rows.size), np.sign(solution.rows), 1.0)
     rows = rows if model.weights is None else model.weights * rows
     if not model.elastic.count:
         return [rows]

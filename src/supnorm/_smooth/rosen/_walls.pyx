@@ -1,4 +1,4 @@
-"""Wraps csrc/walls.c."""
+"""Wraps csrc/walls."""
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t

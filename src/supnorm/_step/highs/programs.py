@@ -13,7 +13,6 @@ import scipy.sparse as sp
 
 from supnorm._linalg.explicit import scale, to_sparse
 from supnorm._model.bounds import Box
-from supnorm._step.losses import Maximum, Sum
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate
 from supnorm._step.scaling import Units
@@ -44,7 +43,7 @@ class Program(Protocol):
 
 
 def write_program(problem: StepProblem, units: Units) -> Program:
-    kind = EpigraphProgram if isinstance(problem.loss, Maximum) else DualSumProgram
+    kind = DualSumProgram if problem.loss.separable else EpigraphProgram
     return kind(problem, units)
 
 
@@ -83,14 +82,13 @@ class EpigraphProgram(_Scaled):
 
     def __init__(self, problem: StepProblem, units: Units) -> None:
         super().__init__(problem, units)
-        assert isinstance(problem.loss, Maximum)
-        self._loss = problem.loss
+        self._loss, two_sided = problem.loss, problem.loss.two_sided(problem.shape[0])
         elastic, (lower, upper) = problem.constraints.elastic, problem.constraints.limits
         self._hard = np.flatnonzero(~elastic)
         self._soft, self._soft_signs = _sides(
             elastic & (upper < np.inf), elastic & (lower > -np.inf)
         )
-        self._rows, self._signs = _sides(np.ones_like(self._loss.absolute), self._loss.absolute)
+        self._rows, self._signs = _sides(np.ones_like(two_sided), two_sided)
         levels = np.zeros((self._hard.size + self._soft.size + self._rows.size, 2))
         levels[-self._rows.size :, 0] = -1
         levels[self._hard.size : -self._rows.size, 1] = (
@@ -157,7 +155,7 @@ class DualSumProgram(_Scaled):
 
     def vectors(self, problem: StepProblem, view: View) -> Vectors:
         centre, unit, emphasis = view
-        assert isinstance(problem.loss, Sum)
+        above, below = problem.loss.steepest_slopes
         rows, box, limits = self._centred(problem, centre, unit)
         room = np.concatenate([limits.upper, -limits.lower, box.upper, -box.lower])
         finite = np.isfinite(room)
@@ -165,12 +163,8 @@ class DualSumProgram(_Scaled):
         return Vectors(
             np.concatenate([-rows, np.where(finite, room, 0.0)]),
             Box(
-                np.concatenate(
-                    [np.full(rows.size, -emphasis * problem.loss.below), np.zeros(room.size)]
-                ),
-                np.concatenate(
-                    [np.full(rows.size, emphasis * problem.loss.above), np.where(finite, np.inf, 0)]
-                ),
+                np.concatenate([np.full(rows.size, -emphasis * below), np.zeros(room.size)]),
+                np.concatenate([np.full(rows.size, emphasis * above), np.where(finite, np.inf, 0)]),
             ),
             Box(
                 np.append(zeros, -np.inf),

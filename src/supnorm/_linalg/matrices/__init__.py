@@ -1,0 +1,1 @@
+"""The forms of a Jacobian, and of a curvature matrix."""

@@ -1,0 +1,58 @@
+"""A Jacobian as a dense array."""
+
+import numpy as np
+
+from supnorm._linalg.explicit import to_sparse
+from supnorm._linalg.matrices.entries import StoredMatrix
+from supnorm._linalg.matrices.protocol import NormalEquations
+from supnorm._linalg.normal.dense import DenseNormalEquations
+from supnorm._linalg.normal.gram import MixedGram
+from supnorm._linalg.normal.sparse import sparse_normal_equations
+from supnorm._linalg.threads import all_threads
+from supnorm._types import Explicit, Floats
+
+SMALL_ORDER = 200
+"""Up to this order a dense factorisation costs less than setting up a sparse one."""
+
+THREADED_ENTRIES = 3_000_000
+
+
+class DenseMatrix(StoredMatrix):
+    _array: Floats
+
+    def __init__(self, array: Floats) -> None:
+        self._array = array
+
+    def multiply_transposed(self, weights: Floats) -> Floats:
+        if self._array.size < THREADED_ENTRIES:
+            return weights @ self._array
+        if np.count_nonzero(weights) < weights.size / 8:
+            used = np.flatnonzero(weights)
+            return weights[used] @ self._array[used]
+        # Threads share out the columns, so there must be many.
+        with all_threads(self._array.shape[1] >= 200):
+            return weights @ self._array
+
+    def multiply(self, vector: Floats) -> Floats:
+        if self._array.size < THREADED_ENTRIES:
+            return self._array @ vector
+        with all_threads():
+            return self._array @ vector
+
+    def largest_terms(self, sizes: Floats) -> float:
+        return float(self.column_sizes.dot(sizes))
+
+    def gram_diagonal(self, weights: Floats) -> Floats:
+        return np.einsum("i,ij,ij->j", weights, self._array, self._array)
+
+    def normal_equations(
+        self, constraints: Explicit, curvature: Explicit | None, previous: NormalEquations | None
+    ) -> NormalEquations:
+        rows, columns = self.shape
+        # A few long rows beside sparse constraints and curvature must not cost n x n.
+        wide = columns > max(SMALL_ORDER, 10 * rows) and not isinstance(curvature, np.ndarray)
+        if wide and constraints.size < columns**2 / 10:
+            return sparse_normal_equations(to_sparse(self._array), constraints, curvature, previous)
+        return DenseNormalEquations(
+            MixedGram(self._array, self.column_sizes), constraints, curvature
+        )

@@ -1,0 +1,1 @@
+"""Active-set methods: primal for small problems, and dual from a known solution to a vertex."""

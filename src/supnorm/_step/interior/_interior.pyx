@@ -1,0 +1,191 @@
+"""Wraps csrc/interior. Its header describes the layout and the algebra."""
+
+import os
+
+import numpy as np
+
+
+cdef extern from "interior.h" nogil:
+    ctypedef struct row_block:
+        Py_ssize_t count
+        Py_ssize_t stride
+        const double *slack
+        const double *dual
+
+    ctypedef struct side_vectors:
+        Py_ssize_t count
+        double *slack
+        double *dual
+
+    ctypedef struct step_lengths:
+        double primal
+        double dual
+
+    double shared_weights(row_block, double *, double *)
+    double shared_forces(row_block, const double *, const double *, double *)
+    void shared_steps(
+        row_block, const double *, const double *, const double *, double, double *, double *
+    )
+    void private_weights(row_block, double, double *)
+    void private_forces(row_block, const double *, const double *, double *)
+    void private_steps(
+        row_block, const double *, const double *, const double *, double *, double *
+    )
+    step_lengths longest_steps(side_vectors, side_vectors)
+    double complementarity_after(side_vectors, side_vectors, step_lengths)
+    void aim_at_centre(side_vectors, side_vectors, double, double, double *)
+    void aim_at_neighbourhood(side_vectors, side_vectors, step_lengths, double, double, double *)
+    enum: BLENDS
+    void blended_rates(Py_ssize_t, const double *, const double *, const double *, double *)
+    void blend(Py_ssize_t, const double *, double, double *)
+    int use_avx2
+    int has_avx2()
+    void take_step(side_vectors, side_vectors, step_lengths)
+
+
+def choose_kernels(bint vectorised):
+    global use_avx2
+    use_avx2 = vectorised and has_avx2()
+    return bool(use_avx2)
+
+
+choose_kernels(os.environ.get("SUPNORM_KERNELS") != "portable")
+
+
+cdef class Sides:
+    cdef readonly object slack, dual
+    cdef side_vectors vectors
+    cdef Py_ssize_t rows
+
+    def __init__(self, Py_ssize_t rows):
+        if rows < 1:
+            raise ValueError("there must be at least one row")
+        array = np.zeros((2, 2, rows))
+        cdef double[:, :, ::1] view = array
+        self.slack, self.dual = array
+        self.rows = rows
+        self.vectors = side_vectors(2 * rows, &view[0, 0, 0], &view[1, 0, 0])
+
+    def longest_steps(self, Sides step not None):
+        cdef step_lengths lengths
+        self.match(step.rows)
+        with nogil:
+            lengths = longest_steps(self.vectors, step.vectors)
+        return lengths.primal, lengths.dual
+
+    def complementarity_after(self, Sides step not None, double primal, double dual):
+        cdef double total
+        cdef step_lengths lengths = step_lengths(primal, dual)
+        self.match(step.rows)
+        with nogil:
+            total = complementarity_after(self.vectors, step.vectors, lengths)
+        return total
+
+    def aim_at_centre(self, Sides step not None, double centre, double second_order):
+        self.match(step.rows)
+        target = np.empty((2, self.rows))
+        cdef double *result = self.sides(target)
+        with nogil:
+            aim_at_centre(self.vectors, step.vectors, centre, second_order, result)
+        return target
+
+    def aim_at_neighbourhood(
+        self, Sides step not None, double primal, double dual, double low, double high
+    ):
+        self.match(step.rows)
+        target = np.empty((2, self.rows))
+        cdef step_lengths lengths = step_lengths(primal, dual)
+        cdef double *result = self.sides(target)
+        with nogil:
+            aim_at_neighbourhood(self.vectors, step.vectors, lengths, low, high, result)
+        return target
+
+    def blended_steps(self, Sides first not None, Sides second not None):
+        cdef double[BLENDS] primal, dual
+        cdef side_vectors point = self.vectors, one = first.vectors, other = second.vectors
+        self.match(first.rows)
+        self.match(second.rows)
+        with nogil:
+            blended_rates(point.count, point.slack, one.slack, other.slack, primal)
+            blended_rates(point.count, point.dual, one.dual, other.dual, dual)
+        return [1 / max(rate, 1.0) for rate in primal], [1 / max(rate, 1.0) for rate in dual]
+
+    def blend_from(self, Sides first not None, double primal, double dual):
+        self.match(first.rows)
+        with nogil:
+            blend(self.vectors.count, first.vectors.slack, primal, self.vectors.slack)
+            blend(self.vectors.count, first.vectors.dual, dual, self.vectors.dual)
+
+    def take_step(self, Sides step not None, double primal, double dual):
+        cdef step_lengths lengths = step_lengths(primal, dual)
+        self.match(step.rows)
+        with nogil:
+            take_step(self.vectors, step.vectors, lengths)
+
+    cdef int match(self, Py_ssize_t rows) except -1:
+        if rows != self.rows:
+            raise ValueError(f"expected {self.rows} rows, got {rows}")
+        return 0
+
+    cdef double *sides(self, double[:, ::1] array) except NULL:
+        self.match(array.shape[1] if array.shape[0] == 2 else -1)
+        return &array[0, 0]
+
+    cdef double *per_row(self, double[::1] array) except NULL:
+        self.match(array.shape[0])
+        return &array[0]
+
+
+cdef class RowBlock:
+    cdef Sides point
+    cdef row_block block
+    cdef Py_ssize_t start
+    cdef bint private
+
+    def __init__(self, Sides point not None, Py_ssize_t start, Py_ssize_t stop, bint private):
+        if not 0 <= start <= stop <= point.rows:
+            raise ValueError("the block lies outside the rows")
+        self.point, self.start, self.private = point, start, private
+        self.block = row_block(
+            stop - start, point.rows, point.vectors.slack + start, point.vectors.dual + start
+        )
+
+    def weigh(self, weights, tilts, double compliance):
+        cdef double total = 0
+        cdef double *weight = self.point.per_row(weights) + self.start
+        cdef double *tilt = self.point.per_row(tilts) + self.start
+        with nogil:
+            if self.private:
+                private_weights(self.block, compliance, weight)
+            else:
+                total = shared_weights(self.block, weight, tilt)
+        return total
+
+    def add_forces(self, targets, residuals, weights, forces):
+        cdef double total = 0
+        cdef double *target = self.point.sides(targets) + self.start
+        cdef double *residual = self.point.sides(residuals) + self.start
+        cdef double *weight = self.point.per_row(weights) + self.start
+        cdef double *force = self.point.per_row(forces) + self.start
+        with nogil:
+            if self.private:
+                private_forces(self.block, target, weight, force)
+            else:
+                total = shared_forces(self.block, target, residual, force)
+        return total
+
+    def fill_steps(
+        self, targets, residuals, weights, row_steps, double level_step, Sides step not None
+    ):
+        self.point.match(step.rows)
+        cdef double *target = self.point.sides(targets) + self.start
+        cdef double *residual = self.point.sides(residuals) + self.start
+        cdef double *weight = self.point.per_row(weights) + self.start
+        cdef double *row_step = self.point.per_row(row_steps) + self.start
+        cdef double *slack = step.vectors.slack + self.start
+        cdef double *dual = step.vectors.dual + self.start
+        with nogil:
+            if self.private:
+                private_steps(self.block, target, weight, row_step, slack, dual)
+            else:
+                shared_steps(self.block, target, residual, row_step, level_step, slack, dual)

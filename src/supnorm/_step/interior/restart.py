@@ -1,0 +1,95 @@
+"""A warm start from the path of the previous step problem.
+
+Near a solution, each step problem is nearly the last one seen from the end of its step. That end
+lies on the boundary, where an interior-point method cannot move. So a few earlier iterates are
+kept, and the new path begins at the latest that the change of problem leaves well inside
+(Yildirim and Wright, 2002). Where the matrices are the same, a later one will do: the rows of f may
+be left as residuals, which the first steps remove.
+"""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from supnorm._step.interior.iterate import Iterate
+from supnorm._step.interior.stack import RowStack
+from supnorm._step.scaling import Units
+
+SPACING, KEPT = 10.0, 8
+"""An iterate is kept when the gap has fallen by this factor, and only the latest few stay."""
+
+WIDEST = 0.1
+"""With a gap above this part of the objective's unit, a cold start is as good."""
+
+DISTURBANCE = 0.9
+"""The part of itself by which a slack may change."""
+
+IMBALANCE = 0.3
+"""What the dual residual may be worth, in gaps."""
+
+INFEASIBILITY = 30.0
+"""What the residuals of the rows may be worth, in gaps."""
+
+
+class Trail:
+    """Iterates of one problem. Any outcome of `restart` is a valid interior point of the next."""
+
+    end: Iterate
+
+    def __init__(self, stack: RowStack) -> None:
+        self._stack = stack
+        self._waypoints: deque[Iterate] = deque(maxlen=KEPT)
+
+    def record(self, point: Iterate, gap: float) -> None:
+        self.end = point
+        if not self._waypoints or SPACING * gap <= self._waypoints[-1].gap:
+            self._waypoints.append(point.copy())
+
+    def restart(self, stack: RowStack, units: Units) -> Iterate | None:
+        if not stack.has_layout_of(self._stack):
+            return None
+        same = stack.problem.has_matrices_of(self._stack.problem)
+        for waypoint in reversed(self._waypoints):
+            if waypoint.gap > WIDEST * units.value:
+                break
+            with np.errstate(all="ignore"):
+                point = _shifted(waypoint, stack) if same else self._carried(waypoint, stack, units)
+            if point is not None:
+                return point
+        return None
+
+    def _carried(self, waypoint: Iterate, stack: RowStack, units: Units) -> Iterate | None:
+        """The same point and levels in the new problem, unless they are too disturbed."""
+        step = waypoint.step - self.end.step
+        activity, room = stack.place(step)
+        change = np.where(np.isfinite(room), room - self._stack.place(waypoint.step)[1], 0.0)
+        growth = change / waypoint.sides.slack
+        rows, bounds = slice(stack.bounds.start), stack.bounds
+        if not (np.abs(growth[:, rows]).max() < DISTURBANCE and growth.min() > -DISTURBANCE):
+            return None
+        point = replace(waypoint.copy(), stack=stack, step=step, activity=activity)
+        point.sides.slack[:] += change
+        # The trust region has moved and grown. Its sides keep their products of slack and dual.
+        point.sides.dual[:, bounds] /= 1 + growth[:, bounds]
+        return point if _priced_imbalance(point, units) <= IMBALANCE * waypoint.gap else None
+
+
+def _shifted(waypoint: Iterate, stack: RowStack) -> Iterate | None:
+    """The same point under new limits. From outside a shrunken box, a cold start is the quicker."""
+    change, sides, rows = stack.change_from(waypoint.stack), waypoint.sides, stack.objective
+    inside = (change > -DISTURBANCE * sides.slack)[:, rows.stop :].all()
+    if not (inside and np.vdot(sides.dual, np.abs(change)) <= INFEASIBILITY * waypoint.gap):
+        return None
+    point = replace(waypoint.copy(), stack=stack)
+    if stack.private:
+        # Such rows can have no residuals, so each level rises until neither slack shrinks.
+        point.sides.slack[:, rows] += 2 * np.maximum(change[:, rows], 0.0)
+        change[:, rows] = 0.0
+    point.residuals = point.residuals + change
+    point.infeasibility = float(point.residuals.any())
+    return point
+
+
+def _priced_imbalance(point: Iterate, units: Units) -> float:
+    return float(np.abs(point.stack.imbalance(point.step, point.multipliers())) @ units.variables)

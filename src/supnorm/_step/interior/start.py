@@ -1,0 +1,122 @@
+"""Where the interior-point method begins."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from supnorm._model.bounds import Box
+from supnorm._step.interior._interior import Sides
+from supnorm._step.interior.iterate import Iterate
+from supnorm._step.interior.normal import StackEquations
+from supnorm._step.interior.stack import Level, RowStack
+from supnorm._step.scaling import Units, natural_units
+from supnorm._types import Floats
+
+NEARLY_EXACT = 1e-4
+"""A least-squares residual this far below the data may be all rounding, so it is refined."""
+
+MARGIN = 0.2
+"""The least slack, in natural units."""
+
+CAUTION = 100.0
+"""How many times the likely decrease the start leaves room for."""
+
+
+def least_squares_step(stack: RowStack, equations: StackEquations, units: Units) -> Floats:
+    """The step of least squares under the equalities, which solves an exact system outright."""
+    problem = stack.problem
+    weights = np.zeros(stack.count)
+    weights[stack.objective] = units.value / units.row / (problem.shape[0] * units.row)
+    equations.factor(weights)
+    wanted = np.where(weights > 0, stack.upper, 0.0)
+    wanted[stack.objective] = -problem.values
+    step, residual = np.zeros(problem.shape[1]), wanted
+    error, enough = np.abs(weights**0.5 * residual).max(), NEARLY_EXACT
+    while True:
+        step = step + equations.solve(stack.multiply_transposed(weights * residual))
+        residual = wanted - stack.multiply(step)
+        error, previous = np.abs(weights**0.5 * residual).max(), error
+        if not error < enough * previous:
+            return problem.box.clip(step)
+        enough = 0.5
+
+
+def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) -> Iterate:
+    """A point at `step` whose products of slack and dual are all about equal."""
+    problem = stack.problem
+    if problem.curvature is not None:
+        # A Newton-like step stays near zero, however wide the box. A linear one does not.
+        share = min(max(CAUTION * decrease / units.value, 1e-8), 1.0)
+        units = replace(units, row=share * units.row)
+    activity, room = stack.place(step)
+    margins = _margins(stack, room, problem.values + activity[stack.objective], units)
+    if stack.bounded.size:
+        # Inside the box from the start, so that every iterate respects it.
+        inset = margins[stack.bounds]
+        inner = Box(stack.lower[stack.bounds] + inset, stack.upper[stack.bounds] - inset)
+        step = step.copy()
+        step[stack.bounded] = inner.clip(step[stack.bounded])
+        activity, room = stack.place(step)
+        room[:, stack.bounds] = np.maximum(room[:, stack.bounds], inset)
+        margins = _margins(stack, room, problem.values + activity[stack.objective], units)
+        margins[stack.bounds] = inset
+    sides, offsets = Sides(stack.count), np.zeros(stack.count)
+
+    rows = stack.objective
+    if stack.linear:
+        offsets[rows] = 1.0
+        centre = margins[0] / stack.bounded.size
+    elif not problem.loss.separable:
+        centre = _lift(sides, room, stack.levels[0], margins[0])
+    elif stack.squares:
+        offsets[rows] = problem.values + activity[rows]
+        centre = margins[0] ** 2 / MARGIN * problem.shape[0] / max(np.isfinite(room).sum(), 1)
+    else:
+        above, below = problem.loss.steepest_slopes
+        room[:, rows] += np.abs(room[0, rows]) + margins[0]
+        sides.dual[:, rows] = [[below / 2], [above / 2]]
+        offsets[rows] = (above - below) / 2
+        centre = float((room[:, rows] * sides.dual[:, rows]).mean())
+    if stack.elastic.stop > stack.elastic.start:
+        count = np.isfinite(room[:, stack.elastic]).sum()
+        margin = max(centre * count / problem.penalty, -room[:, stack.elastic].min())
+        _lift(sides, room, stack.levels[-1], margin)
+
+    hard = slice(stack.inequalities.start, stack.count)
+    slack = room.copy()
+    slack[:, hard] = np.maximum(room[:, hard], margins[hard])
+    sides.dual[:, hard] = centre / slack[:, hard]
+    present = np.isfinite(room)
+    sides.slack[:] = np.where(present, slack, 1.0)
+    residuals = np.where(present, room, 1.0) - sides.slack
+    return Iterate(stack, step, activity, sides, residuals, offsets, float(residuals.any()))
+
+
+def _margins(stack: RowStack, room: Floats, rows: Floats, units: Units) -> Floats:
+    """A slack for each row that leaves space for the moves which feasibility will need."""
+
+    def over_stack(units: Units) -> Floats:
+        return stack.gather(np.full(rows.size, units.row), units.constraints, units.variables, 1.0)
+
+    problem = stack.problem
+    unit = units.row
+    if problem.loss.is_norm:
+        unit = min(unit, problem.loss.typical_row(rows)) or unit
+    violations = np.maximum(-room.min(axis=0), 0.0)
+    needed = (violations / over_stack(units))[stack.inequalities].max(initial=0.0) * units.row
+    elastic = problem.penalty * violations[stack.elastic].max(initial=0.0)
+    unit = max(unit, needed, elastic / (units.value / units.row))
+    margins = MARGIN * over_stack(natural_units(problem, unit))
+    hard = slice(stack.inequalities.start, stack.count)
+    margins[hard] = np.minimum(margins[hard], (room[0, hard] + room[1, hard]) / 2)
+    return margins
+
+
+def _lift(sides: Sides, room: Floats, level: Level, margin: float) -> float:
+    """Put a level `margin` above its rows, share its cost out, and return their s z."""
+    block = room[:, level.rows]
+    block -= block.min()
+    block += margin
+    centre = level.cost / (1 / block).sum()
+    sides.dual[:, level.rows] = centre / block
+    return float(centre)

@@ -1,0 +1,1 @@
+"""Tall problems, solved on a few of their rows: a working set, and sampling."""
