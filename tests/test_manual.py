@@ -22,7 +22,30 @@ EXAMPLES = {
     if callable(item) and ">>>" in (item.__doc__ or "")
 }
 
-for_pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+def snippets(text, language):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S))
+
+
+def python_code(text):
+    return snippets(text, "python")
+
+
+def commands(text):
+    lines = snippets(text, "sh").replace("\\\n", "").splitlines()
+    return [shlex.split(line, comments=True) for line in lines if line.startswith("supnorm ")]
+
+
+def local_links(text):
+    return re.findall(r"\]\((?!https?:)([^)#]+)", text)
+
+
+def for_pages_with(extract):
+    """A case for each page in which `extract` finds something, and an error if there is none."""
+    found = {page: extract(page.read_text(encoding="utf-8")) for page in PAGES}
+    cases = [pytest.param(page, one, id=page.name) for page, one in found.items() if one]
+    assert cases, f"no page of the manual has {extract.__name__}"
+    return pytest.mark.parametrize(("page", "found"), cases)
 
 
 @pytest.fixture(autouse=True)
@@ -34,35 +57,27 @@ def scratch_folder(tmp_path, monkeypatch):
     pytest.importorskip("matplotlib.pyplot").close("all")
 
 
-def snippets(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-
-
 @pytest.mark.parametrize("label", EXAMPLES)
 def test_docstrings(label):
     test = doctest.DocTestParser().get_doctest(EXAMPLES[label].__doc__, {}, label, None, 0)
     assert not doctest.DocTestRunner().run(test).failed
 
 
-@for_pages
-def test_python_snippets_print_what_their_comments_say(page, capsys):
-    code = "".join(snippets(page, "python"))
-    exec(compile(code, page.name, "exec"), {"__name__": "manual"})
-    promised = re.findall(r"^ *print\(.*\)  # (.*)$", code, re.M)
+@for_pages_with(python_code)
+def test_python_snippets_print_what_their_comments_say(page, found, capsys):
+    exec(compile(found, page.name, "exec"), {"__name__": "manual"})
+    promised = re.findall(r"^ *print\(.*\)  # (.*)$", found, re.M)
     assert capsys.readouterr().out.splitlines() == promised
 
 
-@for_pages
-def test_commands_succeed(page):
-    lines = "".join(snippets(page, "sh")).replace("\\\n", "").splitlines()
-    commands = [shlex.split(line, comments=True) for line in lines if line.startswith("supnorm ")]
-    assert [words for words in commands if main(words[1:])] == []
+@for_pages_with(commands)
+def test_commands_succeed(page, found):
+    assert [words for words in found if main(words[1:])] == []
 
 
-@for_pages
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+@for_pages_with(local_links)
+def test_links_lead_somewhere(page, found):
+    assert [target for target in found if not (page.parent / target).exists()] == []
 
 
 @pytest.mark.parametrize(
