@@ -5,7 +5,8 @@ CHOLMOD ?= auto
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
-COMPILED := pyproject.toml setup.py $(wildcard csrc/*/*) $(shell find src -name '*.pyx' -o -name '*.pxd')
+# The folders of csrc are listed too, so that deleting a file counts as a change.
+COMPILED := pyproject.toml setup.py $(shell find csrc; find src -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: demo test lint bench bench-full tables setup clean
 
@@ -13,7 +14,7 @@ demo: setup
 	$(BIN)/supnorm demo sensors --size 300
 
 test: setup $(VENV)/.extra-test
-	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 -p no:benchmark
+	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -p no:benchmark
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check

@@ -10,14 +10,14 @@ trap 'rm -rf "$work"' EXIT
 mkdir "$work/source"
 tar --exclude='*.so' --exclude='*.egg-info' -c LICENSE README.md csrc pyproject.toml setup.py src | tar -xC "$work/source"
 checks="-fsanitize=address,undefined -fno-sanitize-recover=all"
-SUPNORM_BOUNDS_CHECKS=1 CFLAGS="$checks -g1" LDFLAGS="$checks" \
+SUPNORM_BOUNDS_CHECKS=1 CFLAGS="$checks" LDFLAGS="$checks" \
     "$python" -m pip --disable-pip-version-check install --quiet --no-deps --target "$work/site" "$work/source"
 
 # Python itself is not instrumented, so the runtime is loaded first. It never frees all it has.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$work/site"
 "$python" -c "import supnorm; assert supnorm.__file__.startswith('$work')"
-"$python" -m pytest --quiet --capture=sys --numprocesses 2 -p no:benchmark \
+"$python" -m pytest --quiet --capture=sys --numprocesses 2 --dist worksteal -p no:benchmark \
     tests/linalg tests/step tests/quadratic tests/media \
     tests/model tests/minimax/test_curvature.py tests/trust/test_properties.py \
     -k "not (large or memory or maros or highs or ipm or variant or 200 or five_methods or slice)"

@@ -22,9 +22,10 @@ python3 -m venv empty
 empty/bin/pip install repaired/*.whl $oldest
 empty/bin/supnorm demo --size 30 --json 2>/dev/null | grep '"factorization": "superlu"' >/dev/null
 
-empty/bin/pip install $oldest $testing pytest
+empty/bin/pip install $oldest $testing pytest pytest-xdist
 tar -xzf dist/*.tar.gz
 cd supnorm-*/
 rm -r src
 # Old libraries warn of each other's deprecations.
-../empty/bin/python -m pytest --quiet -W ignore::DeprecationWarning -k "not (steepest or leak)"
+../empty/bin/python -m pytest --quiet --numprocesses 2 --dist worksteal \
+    -W ignore::DeprecationWarning -k "not (steepest or leak)"

@@ -48,5 +48,5 @@ if [ "${CHOLMOD:-auto}" != no ]; then
     install_libraries </dev/null
     build_wrapper </dev/null
 fi
-has_cholmod || "$python" -c 'from supnorm._linalg.cholesky import FASTER_PATH; print(FASTER_PATH)'
+has_cholmod || "$python" -c 'from supnorm._linalg.factor.cholesky import FASTER_PATH; print(FASTER_PATH)'
 exit 0
