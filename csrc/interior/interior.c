@@ -12,8 +12,8 @@ static inline double larger(double first, double second)
 }
 
 VECTORISED(double, return, shared_weights,
-           (row_block rows, double *weights, double *tilts),
-           (rows, weights, tilts))
+           (row_block rows, double *weights, double *couplings),
+           (rows, weights, couplings))
 {
     double total = 0.0;
 #pragma omp simd reduction(+ : total)
@@ -22,15 +22,15 @@ VECTORISED(double, return, shared_weights,
         const double upper = rows.dual[up] / rows.slack[up];
         const double lower = rows.dual[low] / rows.slack[low];
         weights[up] = upper + lower;
-        tilts[up] = upper - lower;
+        couplings[up] = upper - lower;
         total += upper + lower;
     }
     return total;
 }
 
-VECTORISED(double, return, shared_forces,
-           (row_block rows, const double *target, const double *residual, double *forces),
-           (rows, target, residual, forces))
+VECTORISED(double, return, shared_multipliers,
+           (row_block rows, const double *target, const double *residual, double *multipliers),
+           (rows, target, residual, multipliers))
 {
     double total = 0.0;
 #pragma omp simd reduction(+ : total)
@@ -40,7 +40,7 @@ VECTORISED(double, return, shared_forces,
             rows.dual[up] + (target[up] - rows.dual[up] * residual[up]) / rows.slack[up];
         const double lower =
             rows.dual[low] + (target[low] - rows.dual[low] * residual[low]) / rows.slack[low];
-        forces[up] += upper - lower;
+        multipliers[up] += upper - lower;
         total += upper + lower;
     }
     return total;
@@ -48,22 +48,22 @@ VECTORISED(double, return, shared_forces,
 
 VECTORISED(void, , shared_steps,
            (row_block rows, const double *target, const double *residual, const double *row_step,
-            double level_step, double *slack_step, double *dual_step),
-           (rows, target, residual, row_step, level_step, slack_step, dual_step))
+            double t_step, double *slack_step, double *dual_step),
+           (rows, target, residual, row_step, t_step, slack_step, dual_step))
 {
-    for (ptrdiff_t side = 0; side < 2; side++) {
-        const double sign = side ? 1.0 : -1.0;
+    for (ptrdiff_t is_lower = 0; is_lower < 2; is_lower++) {
+        const double sign = is_lower ? 1.0 : -1.0;
 #pragma omp simd
         for (ptrdiff_t row = 0; row < rows.count; row++) {
-            const ptrdiff_t at = row + side * rows.stride;
-            const double change = residual[at] + (level_step + sign * row_step[row]);
+            const ptrdiff_t at = row + is_lower * rows.stride;
+            const double change = residual[at] + (t_step + sign * row_step[row]);
             slack_step[at] = rows.dual[at] > 0.0 ? change : 0.0;
             dual_step[at] = (target[at] - rows.dual[at] * change) / rows.slack[at];
         }
     }
 }
 
-VECTORISED(void, , private_weights,
+VECTORISED(void, , separable_weights,
            (row_block rows, double compliance, double *weights),
            (rows, compliance, weights))
 {
@@ -75,19 +75,19 @@ VECTORISED(void, , private_weights,
     }
 }
 
-VECTORISED(void, , private_forces,
-           (row_block rows, const double *target, const double *weights, double *forces),
-           (rows, target, weights, forces))
+VECTORISED(void, , separable_multipliers,
+           (row_block rows, const double *target, const double *weights, double *multipliers),
+           (rows, target, weights, multipliers))
 {
 #pragma omp simd
     for (ptrdiff_t up = 0; up < rows.count; up++) {
         const ptrdiff_t low = up + rows.stride;
         const double shift = 0.5 * (target[up] / rows.dual[up] - target[low] / rows.dual[low]);
-        forces[up] += rows.dual[up] - rows.dual[low] + weights[up] * shift;
+        multipliers[up] += rows.dual[up] - rows.dual[low] + weights[up] * shift;
     }
 }
 
-VECTORISED(void, , private_steps,
+VECTORISED(void, , separable_steps,
            (row_block rows, const double *target, const double *weights, const double *row_step,
             double *slack_step, double *dual_step),
            (rows, target, weights, row_step, slack_step, dual_step))
@@ -106,15 +106,15 @@ VECTORISED(void, , private_steps,
 }
 
 VECTORISED(step_lengths, return, longest_steps,
-           (side_vectors point, side_vectors step),
+           (pair_vectors point, pair_vectors step),
            (point, step))
 {
     double primal = 0.0, dual = 0.0;
 #pragma omp simd reduction(max : primal, dual)
-    for (ptrdiff_t side = 0; side < point.count; side++) {
-        const double slack_rate = -step.slack[side] / point.slack[side];
+    for (ptrdiff_t pair = 0; pair < point.count; pair++) {
+        const double slack_rate = -step.slack[pair] / point.slack[pair];
         const double dual_rate =
-            -step.dual[side] / (point.dual[side] > 0.0 ? point.dual[side] : 1.0);
+            -step.dual[pair] / (point.dual[pair] > 0.0 ? point.dual[pair] : 1.0);
         primal = larger(primal, slack_rate);
         dual = larger(dual, dual_rate);
     }
@@ -123,50 +123,50 @@ VECTORISED(step_lengths, return, longest_steps,
     return lengths;
 }
 
-static inline double product_after(side_vectors point, side_vectors step, step_lengths lengths,
-                                   ptrdiff_t side)
+static inline double product_after(pair_vectors point, pair_vectors step, step_lengths lengths,
+                                   ptrdiff_t pair)
 {
-    return (point.slack[side] + lengths.primal * step.slack[side]) *
-           (point.dual[side] + lengths.dual * step.dual[side]);
+    return (point.slack[pair] + lengths.primal * step.slack[pair]) *
+           (point.dual[pair] + lengths.dual * step.dual[pair]);
 }
 
 VECTORISED(double, return, complementarity_after,
-           (side_vectors point, side_vectors step, step_lengths lengths),
+           (pair_vectors point, pair_vectors step, step_lengths lengths),
            (point, step, lengths))
 {
     double total = 0.0;
 #pragma omp simd reduction(+ : total)
-    for (ptrdiff_t side = 0; side < point.count; side++)
-        total += product_after(point, step, lengths, side);
+    for (ptrdiff_t pair = 0; pair < point.count; pair++)
+        total += product_after(point, step, lengths, pair);
     return total;
 }
 
 VECTORISED(void, , aim_at_centre,
-           (side_vectors point, side_vectors step, double centre, double second_order,
+           (pair_vectors point, pair_vectors step, double centre, double second_order,
             double *target),
            (point, step, centre, second_order, target))
 {
 #pragma omp simd
-    for (ptrdiff_t side = 0; side < point.count; side++) {
-        const double change = centre - point.slack[side] * point.dual[side] -
-                              second_order * step.slack[side] * step.dual[side];
-        target[side] = point.dual[side] > 0.0 ? change : 0.0;
+    for (ptrdiff_t pair = 0; pair < point.count; pair++) {
+        const double change = centre - point.slack[pair] * point.dual[pair] -
+                              second_order * step.slack[pair] * step.dual[pair];
+        target[pair] = point.dual[pair] > 0.0 ? change : 0.0;
     }
 }
 
 VECTORISED(void, , aim_at_neighbourhood,
-           (side_vectors point, side_vectors step, step_lengths lengths, double low, double high,
+           (pair_vectors point, pair_vectors step, step_lengths lengths, double low, double high,
             double *target),
            (point, step, lengths, low, high, target))
 {
 #pragma omp simd
-    for (ptrdiff_t side = 0; side < point.count; side++) {
-        const double product = product_after(point, step, lengths, side);
+    for (ptrdiff_t pair = 0; pair < point.count; pair++) {
+        const double product = product_after(point, step, lengths, pair);
         const double lift = product < low ? low - product : 0.0;
         /* A very large product does no harm, and must not dominate the correction. */
         const double drop = product > 2.0 * high ? high : product > high ? product - high : 0.0;
-        const double old = point.dual[side] * step.slack[side] + point.slack[side] * step.dual[side];
-        target[side] = point.dual[side] > 0.0 ? old + lift - drop : 0.0;
+        const double old = point.dual[pair] * step.slack[pair] + point.slack[pair] * step.dual[pair];
+        target[pair] = point.dual[pair] > 0.0 ? old + lift - drop : 0.0;
     }
 }
 
@@ -177,9 +177,9 @@ VECTORISED(void, , blended_rates,
 {
     double none = 0.0, half = 0.0, whole = 0.0, more = 0.0, twice = 0.0;
 #pragma omp simd reduction(max : none, half, whole, more, twice)
-    for (ptrdiff_t side = 0; side < count; side++) {
-        const double inverse = -1.0 / (values[side] > 0.0 ? values[side] : 1.0);
-        const double rate = first[side] * inverse, change = 0.5 * (second[side] * inverse - rate);
+    for (ptrdiff_t pair = 0; pair < count; pair++) {
+        const double inverse = -1.0 / (values[pair] > 0.0 ? values[pair] : 1.0);
+        const double rate = first[pair] * inverse, change = 0.5 * (second[pair] * inverse - rate);
         none = larger(none, rate);
         half = larger(half, rate + change);
         whole = larger(whole, rate + 2.0 * change);
@@ -200,12 +200,12 @@ VECTORISED(void, , blend,
 }
 
 VECTORISED(void, , take_step,
-           (side_vectors point, side_vectors step, step_lengths lengths),
+           (pair_vectors point, pair_vectors step, step_lengths lengths),
            (point, step, lengths))
 {
 #pragma omp simd
-    for (ptrdiff_t side = 0; side < point.count; side++) {
-        point.slack[side] += lengths.primal * step.slack[side];
-        point.dual[side] += lengths.dual * step.dual[side];
+    for (ptrdiff_t pair = 0; pair < point.count; pair++) {
+        point.slack[pair] += lengths.primal * step.slack[pair];
+        point.dual[pair] += lengths.dual * step.dual[pair];
     }
 }

@@ -113,11 +113,11 @@ def test_linear_and_nonlinear_fits_agree_under_weights_and_constraints(seed, nor
     for result in results:
         assert result.success
         assert result.fun == pytest.approx(measure(keywords["weights"] * (A @ result.x - b), norm))
-        forces = (
+        constraint_terms = (
             result.constraint_multipliers[0] @ keywords["constraints"].A + result.bound_multipliers
         )
         np.testing.assert_allclose(
-            (keywords["weights"] * result.multipliers) @ A, -forces, atol=1e-4
+            (keywords["weights"] * result.multipliers) @ A, -constraint_terms, atol=1e-4
         )
     assert results[1].fun == pytest.approx(results[0].fun, rel=2e-8)
 

@@ -75,14 +75,14 @@ def test_a_grid_with_redundant_rows_stays_sparse_and_accurate():
 
 @pytest.mark.parametrize("shape", [(40, 300), (299, 300), (500, 300)])
 @pytest.mark.parametrize("long_columns", [0, 2])
-def test_the_level_and_long_columns_form_a_border(form, shape, long_columns):
+def test_the_epigraph_variable_and_long_columns_form_a_border(form, shape, long_columns):
     rng = np.random.default_rng(0)
     matrix = rng.normal(size=shape) * (rng.random(shape) < 0.012)
     matrix[:, :long_columns] = rng.normal(size=(shape[0], long_columns))
-    level = 1.0 * (rng.random(shape[0]) < 0.8)
-    target = matrix @ rng.normal(size=shape[1]) - 3 * level
-    factors = BorderedQR(form(matrix), level)
-    assert factors.rank == np.linalg.matrix_rank(np.c_[matrix, level])
-    without_level = scipy.linalg.null_space(level[None]).T
-    expected = np.linalg.pinv(without_level @ matrix, rtol=1e-11) @ (without_level @ target)
+    t_column = 1.0 * (rng.random(shape[0]) < 0.8)
+    target = matrix @ rng.normal(size=shape[1]) - 3 * t_column
+    factors = BorderedQR(form(matrix), t_column)
+    assert factors.rank == np.linalg.matrix_rank(np.c_[matrix, t_column])
+    without_t = scipy.linalg.null_space(t_column[None]).T
+    expected = np.linalg.pinv(without_t @ matrix, rtol=1e-11) @ (without_t @ target)
     np.testing.assert_allclose(factors.shortest(target), expected, atol=1e-7)

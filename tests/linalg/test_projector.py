@@ -13,14 +13,14 @@ def unit_rows(rng, density):
 
 
 def assert_pseudoinverse(projector, rows):
-    held = rows * projector.active[30:, None] * ~projector.active[:30]
-    expected = np.linalg.pinv(held, rtol=1e-11)
+    active = rows * projector.active[30:, None] * ~projector.active[:30]
+    expected = np.linalg.pinv(active, rtol=1e-11)
     found = np.column_stack([projector.shortest(unit) for unit in np.eye(len(rows))])
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-9 * max(np.abs(expected).max(), 1))
     vector = np.cos(np.arange(30))
     part, coefficients = projector.split(vector)
     np.testing.assert_allclose(
-        part, vector * ~projector.active[:30] - expected @ held @ vector, atol=1e-9
+        part, vector * ~projector.active[:30] - expected @ active @ vector, atol=1e-9
     )
     np.testing.assert_allclose(
         coefficients, vector @ expected, atol=1e-9 * max(np.abs(expected).max(), 1)

@@ -34,8 +34,8 @@ class Quadratics:
         return self.constant + self.slopes @ x + squares / 2 + self.wave * np.sin(self.waves @ x)
 
     def jacobian(self, x):
-        bend = np.einsum("ik,ikj->ij", self.roots @ x, self.roots) + 0.05 * x
-        return self.slopes + bend + self.wave * np.cos(self.waves @ x)[:, None] * self.waves
+        of_squares = np.einsum("ik,ikj->ij", self.roots @ x, self.roots) + 0.05 * x
+        return self.slopes + of_squares + self.wave * np.cos(self.waves @ x)[:, None] * self.waves
 
     def repeated(self):
         arrays = (self.constant, self.slopes, self.roots, self.waves)
@@ -97,7 +97,7 @@ class RandomProblem:
             "bounds": Bounds(self.box.lb * variables, self.box.ub * variables),
             "constraints": [
                 NonlinearConstraint(
-                    curved, *(constraints * side for side in self.curved_limits), jac=slopes
+                    curved, *(constraints * limit for limit in self.curved_limits), jac=slopes
                 ),
                 LinearConstraint(self.matrix / variables, *self.linear_limits),
             ],

@@ -15,9 +15,9 @@ def symbolic(rows, x):
 
 
 def ipopt_optimum(problem, start, **options):
-    x, level = casadi.SX.sym("x", start.size), casadi.SX.sym("level")
+    x, t = casadi.SX.sym("x", start.size), casadi.SX.sym("t")
     rows = [
-        symbolic(problem.rows, x) - level,
+        symbolic(problem.rows, x) - t,
         symbolic(problem.curved, x),
         casadi.DM(problem.matrix) @ x,
     ]
@@ -28,7 +28,7 @@ def ipopt_optimum(problem, start, **options):
     options |= {"print_level": 0, "sb": "yes", "tol": 1e-10, "bound_relax_factor": 0}
     # Ipopt refuses more equalities than variables, so they get the least possible width.
     width = 1e-11 * (lower == upper)
-    program = {"x": casadi.vertcat(x, level), "f": level, "g": casadi.vertcat(*rows)}
+    program = {"x": casadi.vertcat(x, t), "f": t, "g": casadi.vertcat(*rows)}
     solver = casadi.nlpsol("solver", "ipopt", program, {"ipopt": options, "print_time": False})
     found = solver(
         x0=np.r_[start, problem.rows(start).max()],

@@ -82,10 +82,10 @@ def test_asaadis_problems(name, derivatives):
     assert result.success
     assert result.fun == pytest.approx(problem.optimum, rel=1e-8)
     assert result.constr_violation < 1e-8
-    forces = result.constraint_multipliers[0] @ np.atleast_2d(
+    constraint_terms = result.constraint_multipliers[0] @ np.atleast_2d(
         problem.constraints[0]["jac"](result.x)
     )
-    np.testing.assert_allclose(forces, -problem.jac(result.x), rtol=1e-4, atol=1e-4)
+    np.testing.assert_allclose(constraint_terms, -problem.jac(result.x), rtol=1e-4, atol=1e-4)
 
 
 @pytest.mark.parametrize("kind", KINDS)

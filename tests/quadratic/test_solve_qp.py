@@ -53,8 +53,8 @@ def test_every_kind_of_limit_in_any_units(seed, method):
     )
     assert result.success
     assert result.fun / factor == pytest.approx(plain.fun, rel=1e-7)
-    forces = result.constraint_multipliers[0] @ A + result.bound_multipliers * units
-    np.testing.assert_allclose(forces / factor, -(H @ (result.x / units) + c), atol=1e-6)
+    constraint_terms = result.constraint_multipliers[0] @ A + result.bound_multipliers * units
+    np.testing.assert_allclose(constraint_terms / factor, -(H @ (result.x / units) + c), atol=1e-6)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -48,11 +48,11 @@ def test_an_infinite_value_is_too_far(method):
 def test_constrained_problems_and_their_multipliers(name, method, inner):
     problem = CONSTRAINED[name]
     result = solve(problem, method, inner=inner)
-    forces = result.constraint_multipliers[0] @ np.atleast_2d(
+    constraint_terms = result.constraint_multipliers[0] @ np.atleast_2d(
         problem.constraints[0]["jac"](result.x)
     )
     gradient = problem.jac(result.x)
-    np.testing.assert_allclose(forces, -gradient, atol=2e-3 * np.abs(gradient).max())
+    np.testing.assert_allclose(constraint_terms, -gradient, atol=2e-3 * np.abs(gradient).max())
 
 
 @pytest.mark.parametrize("inner", [*SEARCHES, "l-bfgs-b"])

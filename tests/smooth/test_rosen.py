@@ -27,7 +27,7 @@ def smooth_problem(seed, kind):
         rows.constant[:1], rows.slopes[:1], rows.roots[:1], rows.waves[:1], rows.wave
     )
     problem.curved_limits = tuple(
-        np.full_like(problem.curved_limits[0], side) for side in (-np.inf, np.inf)
+        np.full_like(problem.curved_limits[0], limit) for limit in (-np.inf, np.inf)
     )
     arguments = problem.arguments()
     return problem, arguments | {"constraints": arguments["constraints"][1]}
@@ -67,10 +67,10 @@ def test_every_option_finds_the_same_minimum(options, line_search):
         )
         assert result.success
         assert result.fun == pytest.approx(minimize(**arguments).fun, rel=1e-7)
-        forces = (
+        constraint_terms = (
             result.constraint_multipliers[0] @ arguments["constraints"].A + result.bound_multipliers
         )
-        np.testing.assert_allclose(forces, -arguments["jac"](result.x)[0], atol=1e-3)
+        np.testing.assert_allclose(constraint_terms, -arguments["jac"](result.x)[0], atol=1e-3)
 
 
 @pytest.mark.parametrize("direction", ["steepest", "quasi-newton"])

@@ -6,18 +6,26 @@ from scipy.special import huber
 
 import supnorm
 from tests.trust.referee import Polytope, best_fit, is_local_fit, piecewise_loss
-from tests.trust.trials import BACK_ENDS, MAX_TIME, NORMS, QP_METHODS, draw_units, judge, pick
+from tests.trust.trials import (
+    BACK_ENDS,
+    MAX_TIME,
+    NORMS,
+    QP_METHODS,
+    check_result,
+    draw_units,
+    pick,
+)
 
 ALLOWANCE = 10
 """By this many times its noise, each row of a coarse function may be worse than it could be."""
 
 
-def decay(t, height, rate, level):
-    return height * np.exp(-rate * t) + level
+def decay(t, height, rate, baseline):
+    return height * np.exp(-rate * t) + baseline
 
 
-def peak(t, height, centre, width, level):
-    return height * np.exp(-(((t - centre) / width) ** 2)) + level
+def peak(t, height, centre, width, baseline):
+    return height * np.exp(-(((t - centre) / width) ** 2)) + baseline
 
 
 def exact_jacobian(function, x):
@@ -46,7 +54,7 @@ def draw_coarsening(rng):
 
 
 def coarse(rng):
-    """Judged on the smooth function, against its own optimum."""
+    """Checked on the smooth function, against its own optimum."""
     return pick(rng, (coarse_fit, coarse_fit, coarse_minimum))(rng, *draw_coarsening(rng))
 
 
@@ -74,7 +82,7 @@ def coarse_fit(rng, coarsen, noise):
         max_time=MAX_TIME,
     )
     allowed = loss(np.abs(least) + ALLOWANCE * noise, norm)
-    return judge(result, lambda: loss(misfit(result.x / units), norm) <= allowed)
+    return check_result(result, lambda: loss(misfit(result.x / units), norm) <= allowed)
 
 
 def coarse_minimum(rng, coarsen, noise):
@@ -88,24 +96,24 @@ def coarse_minimum(rng, coarsen, noise):
 
     if rng.random() < 0.5:
         result = supnorm.minimax(lambda x: coarsen(balls(x)), start, max_time=MAX_TIME)
-        return judge(result, lambda: balls(result.x).max() <= 1 + 1e-7 + ALLOWANCE * noise)
+        return check_result(result, lambda: balls(result.x).max() <= 1 + 1e-7 + ALLOWANCE * noise)
     method = pick(rng, ("auto", "auto", "rosen", "fletcher", "nelder-mead"))
     result = supnorm.minimize(
         lambda x: coarsen(balls(x).mean()), start, method=method, max_time=MAX_TIME
     )
-    return judge(result, lambda: balls(result.x).mean() <= 1 + 1e-7 + ALLOWANCE * noise)
+    return check_result(result, lambda: balls(result.x).mean() <= 1 + 1e-7 + ALLOWANCE * noise)
 
 
 def dead(rng):
-    """From a start of ones, where only the level moves the rows. To ask for another is right."""
+    """From a start of ones, where only the baseline moves the rows. To ask for another is right."""
     first, span = rng.uniform(50, 600), rng.uniform(50, 200)
     t, norm = first + np.linspace(0, span, 60), pick(rng, NORMS)
-    height, level = rng.uniform(2, 9), rng.uniform(0, 2)
+    height, baseline = rng.uniform(2, 9), rng.uniform(0, 2)
     model, truth = pick(
         rng,
         [
-            (decay, [height, rng.uniform(0.5, 2) / t.mean(), level]),
-            (peak, [height, first + span * rng.uniform(0.3, 0.7), span / 8, level]),
+            (decay, [height, rng.uniform(0.5, 2) / t.mean(), baseline]),
+            (peak, [height, first + span * rng.uniform(0.3, 0.7), span / 8, baseline]),
         ],
     )
     y = model(t, *truth) + pick(rng, (0, 0.001)) * rng.normal(size=t.size)
@@ -128,7 +136,9 @@ def dead(rng):
         alive = np.abs(jacobian).max(axis=0) * np.maximum(np.abs(result.x), 1) > 1e-9
         return alive.all() and is_local_fit(misfit, jacobian, result.x, norm, polytope)
 
-    return judge(result, is_right) or (not result.success and "better start" in result.message)
+    return check_result(result, is_right) or (
+        not result.success and "better start" in result.message
+    )
 
 
 def zero_at_zero(rng):
@@ -162,4 +172,4 @@ def zero_at_zero(rng):
     ]
     result = pick(rng, calls)()
     x = result.x / units
-    return judge(result, lambda: cone.holds(x) and np.abs(A @ x).max() < 1e-4)
+    return check_result(result, lambda: cone.holds(x) and np.abs(A @ x).max() < 1e-4)

@@ -14,7 +14,15 @@ from scipy.optimize import Bounds, LinearConstraint, linprog
 import supnorm
 from supnorm import _cli
 from tests.trust.referee import Polytope, best_fit
-from tests.trust.trials import MAX_TIME, NORMS, QP_METHODS, draw_system, judge, judge_fit, pick
+from tests.trust.trials import (
+    MAX_TIME,
+    NORMS,
+    QP_METHODS,
+    check_fit,
+    check_result,
+    draw_system,
+    pick,
+)
 
 
 def as_column(values):
@@ -45,7 +53,7 @@ def arguments(rng):
         ],
     )
     polytope = Polytope.free(size)
-    polytope.box = Bounds(*(np.broadcast_to(side, size) for side in box))
+    polytope.box = Bounds(*(np.broadcast_to(limit, size) for limit in box))
     keywords = {"norm": norm, "bounds": bounds, "max_time": MAX_TIME}
 
     def model(t, *p):
@@ -56,7 +64,7 @@ def arguments(rng):
     else:
         column = as_column(t.astype(pick(rng, (np.int16, np.int32, np.float32))))
         result = supnorm.curve_fit(model, column, as_column(y), np.full(size, 0.05), **keywords)
-    return judge_fit(result, result.x, A, y, norm, polytope)
+    return check_fit(result, result.x, A, y, norm, polytope)
 
 
 def repeats(rng):
@@ -93,7 +101,7 @@ def repeats(rng):
     if "dependent" in result.message:
         return digits < 11
     allowed = least + 1e-6 * (1 + abs(least))
-    return judge(result, lambda: stated.holds(result.x) and result.fun <= allowed)
+    return check_result(result, lambda: stated.holds(result.x) and result.fun <= allowed)
 
 
 def with_stored_zeros(rng, dense):
@@ -121,7 +129,7 @@ def stored_zeros(rng):
         result = supnorm.fit(
             lambda x: A @ x - b, np.ones(size), lambda _: with_stored_zeros(rng, A), **keywords
         )
-    return judge_fit(result, result.x, A, b, norm, polytope)
+    return check_fit(result, result.x, A, b, norm, polytope)
 
 
 SENSES = [

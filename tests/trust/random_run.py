@@ -1,4 +1,4 @@
-"""Random problems for every solver, each judged independently.
+"""Random problems for every solver, each checked independently.
 
 Usage: python -m tests.trust.random_run [COUNT [FAMILY ...]]
 
@@ -28,10 +28,10 @@ from tests.trust.trials import (
     MAX_TIME,
     NORMS,
     QP_METHODS,
+    check_fit,
+    check_result,
     draw_system,
     draw_units,
-    judge,
-    judge_fit,
     pick,
 )
 
@@ -59,8 +59,8 @@ def linear_fit(rng):
         **polytope.arguments(units),
     )
     if contradictory:
-        return judge(result, None, Status.INFEASIBLE)
-    return judge_fit(
+        return check_result(result, None, Status.INFEASIBLE)
+    return check_fit(
         result,
         result.x / units,
         weights[:, None] * A,
@@ -84,7 +84,7 @@ def series(rng):
         angles = np.outer(np.pi * t, np.arange(1, order + 1))
         A = np.c_[np.full(count, 0.5), np.cos(angles), np.sin(angles)]
         result = supnorm.fourier_fit(t, y, order, period=2, norm=norm, max_time=MAX_TIME)
-    return judge_fit(result, result.x, A, y, norm, Polytope.free(A.shape[1]))
+    return check_fit(result, result.x, A, y, norm, Polytope.free(A.shape[1]))
 
 
 def blocks(rng):
@@ -92,7 +92,7 @@ def blocks(rng):
     A, b = draw_system(rng, 12_000 if norm == "inf" else 500, size)
     polytope = Polytope.draw(rng, size)
     result = supnorm.blocks.linear_fit(A, b, norm=norm, max_time=MAX_TIME, **polytope.arguments())
-    return judge_fit(result, result.x, A, b, norm, polytope)
+    return check_fit(result, result.x, A, b, norm, polytope)
 
 
 def curve_fit(rng):
@@ -116,14 +116,14 @@ def curve_fit(rng):
     )
     a, b, _ = x = result.x / units
     jacobian = np.c_[np.exp(-b * t), -a * t * np.exp(-b * t), np.sin(t)]
-    return judge(
+    return check_result(
         result, lambda: is_local_fit(lambda x: model(t, *x) - y, jacobian, x, norm, polytope)
     )
 
 
-def judge_nonlinear(result, problem, units):
+def check_nonlinear(result, problem, units):
     if result.status is Status.INFEASIBLE and not problem.convex:
-        return False  # For a problem that is not convex, that verdict is a local one.
+        return False  # For a problem that is not convex, that status is a local one.
     x = result.x / units
 
     def slacks(x):
@@ -136,7 +136,7 @@ def judge_nonlinear(result, problem, units):
             problem.kkt_error(x), lambda x: problem.rows(x)[0], x, slacks
         )
 
-    return judge(result, is_right)
+    return check_result(result, is_right)
 
 
 def minimax(rng):
@@ -145,7 +145,7 @@ def minimax(rng):
     arguments = problem.arguments(factor, units, 1 / factor, derivatives=rng.random() < 0.7)
     method = pick(rng, ("auto",) * 4 + ("slp", "cslp"))
     result = supnorm.minimax(**arguments, method=method, lp=pick(rng, BACK_ENDS), max_time=MAX_TIME)
-    return judge_nonlinear(result, problem, units)
+    return check_nonlinear(result, problem, units)
 
 
 def sequential(rng):
@@ -154,7 +154,7 @@ def sequential(rng):
     factor, units = draw_units(rng, problem.x0.size)
     method = pick(rng, ("sumt", "multiplier", "kowalik", "auto"))
     result = supnorm.minimize(**problem.arguments(factor, units), method=method, max_time=MAX_TIME)
-    return judge_nonlinear(result, problem, units)
+    return check_nonlinear(result, problem, units)
 
 
 def descend(rng, size, polytope, contradictory=False, **keywords):
@@ -174,7 +174,7 @@ def descend(rng, size, polytope, contradictory=False, **keywords):
     )
     x = result.x / units
     gradient = function.jacobian(x)[0]
-    return judge(
+    return check_result(
         result,
         lambda: is_stationary(
             lambda x: function(x)[0], gradient, x, polytope, 1 + np.abs(gradient).max()
@@ -219,7 +219,7 @@ def solve_qp(rng):
     expected = Status.UNBOUNDED if rays.least(c) < -1e-6 else Status.OPTIMAL
     x = result.x / units
     terms = (np.abs(H) @ np.abs(x) + np.abs(c)).max()
-    return judge(
+    return check_result(
         result,
         lambda: is_stationary(lambda x: x @ (H @ x / 2 + c), H @ x + c, x, polytope, terms),
         Status.INFEASIBLE if contradictory else expected,
@@ -242,7 +242,9 @@ def design_fir(rng):
     )
     rival = ripple(remez(taps, bands, [1, 0], weight=[1, weight]))
     assert result.lower_bound <= rival * (1 + 1e-4)
-    return judge(result, lambda: ripple(result.x) <= min(result.fun * (1 + 1e-5), rival * 1.001))
+    return check_result(
+        result, lambda: ripple(result.x) <= min(result.fun * (1 + 1e-5), rival * 1.001)
+    )
 
 
 def media(rng):
@@ -278,7 +280,9 @@ def media(rng):
         result.x,
     )
     gradient = np.array([-log_sales(x + 1e-30j * one).imag / 1e-30 for one in np.eye(x.size)])
-    return judge(result, lambda: is_stationary(lambda x: -log_sales(x), gradient, x, polytope, 1.0))
+    return check_result(
+        result, lambda: is_stationary(lambda x: -log_sales(x), gradient, x, polytope, 1.0)
+    )
 
 
 SHARES = {

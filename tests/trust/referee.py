@@ -80,14 +80,14 @@ def piecewise_loss(residual, norm, quantile=None):
 def best_fit(A, b, norm, polytope, quantile=None):
     """The loss at the solution of the textbook linear program."""
     count, size = A.shape
-    levels = np.ones((count, 1)) if norm == "inf" else sp.eye_array(count)
+    epigraphs = np.ones((count, 1)) if norm == "inf" else sp.eye_array(count)
     above, below = (1, 1) if quantile is None else (1 - quantile, quantile)
     normals, limits = polytope.inequalities()
-    blocks = [[above * A, -levels], [-below * A, -levels], [normals, None]]
+    blocks = [[above * A, -epigraphs], [-below * A, -epigraphs], [normals, None]]
     matrix = sp.block_array(
         [[None if one is None else sp.csr_array(one) for one in row] for row in blocks]
     )
-    cost = np.r_[np.zeros(size), np.ones(levels.shape[1])]
+    cost = np.r_[np.zeros(size), np.ones(epigraphs.shape[1])]
     for options in (TIGHT, {"presolve": False}):
         found = linprog(
             cost, matrix, np.r_[above * b, -below * b, limits], bounds=(None, None), options=options

@@ -133,16 +133,16 @@ def test_the_optimum_is_that_of_another_solver(solver):
 
 
 @for_solvers(takes_limits=True)
-def test_multipliers_are_the_prices_of_the_limits(solver):
+def test_multipliers_are_the_sensitivities_to_the_limits(solver):
     result, least, step = solver(**LIMITS.arguments()), optimum(solver, LIMITS), 1e-5
     assert result.success
     assert LIMITS.holds(result.x)
     assert result.fun == pytest.approx(least, rel=1e-6)
     wider_row = Polytope(LIMITS.box, LinearConstraint(LIMITS.rows.A, ub=1.5 + step))
     wider_box = Polytope(Bounds(LIMITS.box.lb - step, LIMITS.box.ub), LIMITS.rows)
-    prices = [(least - optimum(solver, one)) / step for one in (wider_row, wider_box)]
+    sensitivities = [(least - optimum(solver, one)) / step for one in (wider_row, wider_box)]
     found = result.constraint_multipliers[0][0], -result.bound_multipliers[2]
-    np.testing.assert_allclose(found, prices, rtol=2e-3, atol=1e-4)
+    np.testing.assert_allclose(found, sensitivities, rtol=2e-3, atol=1e-4)
 
 
 @for_solvers()

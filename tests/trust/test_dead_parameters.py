@@ -71,8 +71,8 @@ def test_with_a_jacobian_and_a_linear_constraint(form):
         fall = np.exp(-x[1] * LATE)
         return form(np.column_stack([fall, -x[0] * LATE * fall, np.ones(LATE.size)]))
 
-    side = LinearConstraint([[0, 1, 1]], ub=20)
-    result = supnorm.minimax(late_misfit, [1, 1, 1], jac, absolute=True, constraints=side)
+    constraint = LinearConstraint([[0, 1, 1]], ub=20)
+    result = supnorm.minimax(late_misfit, [1, 1, 1], jac, absolute=True, constraints=constraint)
     np.testing.assert_allclose(result.x, [9, 0.02, 1], rtol=1e-6)
 
 
@@ -94,7 +94,7 @@ def test_every_method_finds_a_distant_well(method):
 def test_a_parameter_that_cannot_be_revived_is_named():
     t = np.arange(10.0)
     result = supnorm.curve_fit(
-        lambda t, level, edge: level + 9 * (edge > 50) * (t == 2), t, t == 2, [0, 1], norm=2
+        lambda t, baseline, edge: baseline + 9 * (edge > 50) * (t == 2), t, t == 2, [0, 1], norm=2
     )
     assert result.status is Status.STALLED
     assert "edge (x[1])" in result.message

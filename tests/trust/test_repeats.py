@@ -45,24 +45,26 @@ T = np.linspace(-1, 1, 40)
 BASIS, DATA = np.polynomial.chebyshev.chebvander(T, 7), np.abs(T)
 CALLS = {
     **{
-        method: lambda side, method=method: nearest(side, method=method)
+        method: lambda given, method=method: nearest(given, method=method)
         for method in ("auto", "hildreth", "cg", "simplex", "highs")
     },
-    "inf": lambda side: supnorm.linear_fit(BASIS, DATA, constraints=side),
-    "1": lambda side: supnorm.linear_fit(BASIS, DATA, norm=1, lp="simplex", constraints=side),
-    "2": lambda side: supnorm.chebyshev_fit(T, DATA, 7, norm=2, constraints=side),
+    "inf": lambda given: supnorm.linear_fit(BASIS, DATA, constraints=given),
+    "1": lambda given: supnorm.linear_fit(BASIS, DATA, norm=1, lp="simplex", constraints=given),
+    "2": lambda given: supnorm.chebyshev_fit(T, DATA, 7, norm=2, constraints=given),
 }
 
 
 def check_repeat_changes_nothing(call, digits, tol=1e-7):
     rows, limits = typed(digits)
     expected = call(equal(rows[:-1], limits[:-1])).fun
-    for name, sides in forms(rows, limits, digits).items():
-        result = call(sides)
+    for name, constraints in forms(rows, limits, digits).items():
+        result = call(constraints)
         assert result.success, name
         assert "dependent" not in result.message, name
         assert result.fun == pytest.approx(expected, rel=tol), name
-        assert [y.size for y in result.constraint_multipliers] == [s.A.shape[0] for s in sides]
+        assert [y.size for y in result.constraint_multipliers] == [
+            s.A.shape[0] for s in constraints
+        ]
 
 
 def check_coarse_repeat_is_named(call, digits):
@@ -96,11 +98,13 @@ def test_a_row_set_aside_must_still_hold():
 
 def test_multipliers_of_a_pair_have_their_signs():
     rows, limits = typed(11)
-    sides = forms(rows, limits, 11)["pairs"]
-    result = nearest(sides)
-    forces = sum(y @ side.A for y, side in zip(result.constraint_multipliers, sides, strict=True))
+    constraints = forms(rows, limits, 11)["pairs"]
+    result = nearest(constraints)
+    constraint_terms = sum(
+        y @ given.A for y, given in zip(result.constraint_multipliers, constraints, strict=True)
+    )
     assert np.concatenate(result.constraint_multipliers).min() >= 0
-    assert np.abs(result.x + np.cos(range(8)) + forces).max() < 1e-8
+    assert np.abs(result.x + np.cos(range(8)) + constraint_terms).max() < 1e-8
 
 
 def test_inequalities_that_enclose_an_equality_are_solved_or_named():
@@ -123,8 +127,8 @@ def test_repeats_in_a_sparse_system(count, repeats):
     again = 0.7 * rows[:repeats] - 1.9 * rows[3 : repeats + 3]
     limits = (again @ inside).round(11)
     again.data = again.data.round(11)
-    sides = [equal(rows, rows @ inside), equal(again, limits)]
-    result = supnorm.solve_qp(sp.eye_array(size), cost, constraints=sides)
+    constraints = [equal(rows, rows @ inside), equal(again, limits)]
+    result = supnorm.solve_qp(sp.eye_array(size), cost, constraints=constraints)
     expected = spsolve((rows @ rows.T).tocsc(), rows @ (inside + cost)) @ rows - cost
     assert result.success
     assert np.abs(result.x - expected).max() < 1e-6

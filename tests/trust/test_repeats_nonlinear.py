@@ -19,9 +19,9 @@ from tests.trust.test_repeats import (
 COST, START = np.cos(range(8)), np.zeros(8)
 
 
-def by_minimize(side, method="auto"):
+def by_minimize(given, method="auto"):
     return supnorm.minimize(
-        lambda x: x @ x / 2 + COST @ x, START, lambda x: x + COST, constraints=side, method=method
+        lambda x: x @ x / 2 + COST @ x, START, lambda x: x + COST, constraints=given, method=method
     )
 
 
@@ -31,11 +31,11 @@ def misfit(x):
 
 CALLS = {
     **{
-        method: lambda side, method=method: by_minimize(side, method)
+        method: lambda given, method=method: by_minimize(given, method)
         for method in ("auto", "rosen", "sumt", "multiplier", "kowalik")
     },
-    "minimax": lambda side: supnorm.minimax(misfit, START, absolute=True, constraints=side),
-    "fit": lambda side: supnorm.fit(misfit, START, norm=2, constraints=side),
+    "minimax": lambda given: supnorm.minimax(misfit, START, absolute=True, constraints=given),
+    "fit": lambda given: supnorm.fit(misfit, START, norm=2, constraints=given),
 }
 
 
@@ -62,11 +62,11 @@ def test_fminimax():
 def test_functions_that_repeat_give_no_false_success(digits):
     rows, limits = typed(digits)
     expected = nearest(equal(rows[:-1], limits[:-1])).fun
-    for side in (
+    for given in (
         NonlinearConstraint(lambda x: rows @ x, limits, limits, jac=lambda _: rows),
         {"type": "eq", "fun": lambda x: rows @ x - limits},
     ):
-        result = by_minimize(side)
+        result = by_minimize(given)
         assert result.fun <= expected + 1e-6 or (
             not result.success and "dependent" in result.message
         )

@@ -1,4 +1,4 @@
-"""What the families of the random run share: ways to draw a problem, and to judge a result."""
+"""What the families of the random run share: ways to draw a problem, and to check a result."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ def draw_units(rng, size):
     return 10.0 ** rng.choice([-8, 8]), 10.0 ** rng.choice([-8, 0, 8], size)
 
 
-def judge(result, is_right, expected=Status.OPTIMAL):
+def check_result(result, is_right, expected=Status.OPTIMAL):
     """`is_right` is asked only about a claimed optimum."""
     if result.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         assert result.status is expected
@@ -30,14 +30,14 @@ def judge(result, is_right, expected=Status.OPTIMAL):
     return result.status is expected
 
 
-def judge_fit(result, x, A, b, norm, polytope, factor=1.0, quantile=None):
+def check_fit(result, x, A, b, norm, polytope, factor=1.0, quantile=None):
     if norm in (2, "huber"):
-        return judge(result, lambda: is_local_fit(lambda x: A @ x - b, A, x, norm, polytope))
+        return check_result(result, lambda: is_local_fit(lambda x: A @ x - b, A, x, norm, polytope))
     optimum = best_fit(A, b, norm, polytope, quantile)
     slack = 1e-7 * optimum + 1e-9 * piecewise_loss(1 + np.abs(b), norm)
     assert (result.lower_bound or 0.0) / factor <= optimum + slack
     value = piecewise_loss(A @ x - b, norm, quantile)
-    return judge(result, lambda: polytope.holds(x) and value <= optimum + slack)
+    return check_result(result, lambda: polytope.holds(x) and value <= optimum + slack)
 
 
 def draw_system(rng, count, size):

@@ -1,4 +1,4 @@
-"""A maximum over blocks: solve for a few rows, fetch those left above the level, and repeat.
+"""A maximum over blocks: solve for a few rows, fetch those above their maximum, and repeat.
 
 The few rows' multipliers, padded with zeros, prove the answer for all the rows.
 """
@@ -24,7 +24,7 @@ def batch_size(size: int) -> int:
 
 @dataclass(frozen=True)
 class Worst:
-    """The highest rows, and a random share of the others above the level: the highest are often
+    """The highest rows, and a random share of the others above the bound: the highest are often
     near copies of each other."""
 
     highest: Selection
@@ -64,14 +64,14 @@ class RowGeneration:
         for _ in range(MOST_PASSES):
             self._monitor.check()
             partial_result = self._problem.solve(self.result.x, *self._rows.data)
-            level, status = partial_result.fun, partial_result.status
-            found = self._sweep(partial_result.x, level)
+            bound, status = partial_result.fun, partial_result.status
+            found = self._sweep(partial_result.x, bound)
             fun = -float(found.highest.keys.min())
             grown = self._rows.union(
-                found.highest.take(np.flatnonzero(-found.highest.keys > level))
+                found.highest.take(np.flatnonzero(-found.highest.keys > bound))
             ).union(found.spread)
             done = (
-                fun - level <= self._tol / 2 * abs(fun) or grown.rows.size == self._rows.rows.size
+                fun - bound <= self._tol / 2 * abs(fun) or grown.rows.size == self._rows.rows.size
             )
             if (
                 done
@@ -81,17 +81,17 @@ class RowGeneration:
             ):
                 self._keep(partial_result, fun)
             self._monitor.record(
-                self.result.x, self.result.fun, self._source.passes, gap=fun - level
+                self.result.x, self.result.fun, self._source.passes, gap=fun - bound
             )
             if done or status in (Status.INFEASIBLE, Status.TIME_LIMIT):
                 return status
             self._rows = grown
         return Status.STALLED
 
-    def _sweep(self, x: Floats, level: float) -> Worst:
+    def _sweep(self, x: Floats, bound: float) -> Worst:
         problem = self._problem  # Its solver stays here: only what a scan needs is sent.
         return self._source.sweep(
-            partial(_scan, problem.heights, problem.check, problem.name, x, level), Worst.merge
+            partial(_scan, problem.heights, problem.check, problem.name, x, bound), Worst.merge
         )
 
     def _keep(self, result: Result, fun: float) -> None:
@@ -111,18 +111,18 @@ def _scan(
     check: Callable[..., None],
     name: str,
     x: Floats,
-    level: float,
+    bound: float,
     first: int,
     *blocks: Floats,
 ) -> Worst:
-    if level == -np.inf:
+    if bound == -np.inf:
         check(first, *blocks)
     heights, most = measure(x, *blocks), batch_size(x.size)
-    if level == -np.inf:
+    if bound == -np.inf:
         require_finite_rows(heights, name, first)
     # Away from the start, a row that is not finite is one that the step must learn of.
     heights = np.where(np.isfinite(heights), heights, 1e308)
-    above = heights > level
+    above = heights > bound
     highest = np.where(above | (heights == heights.max()), -heights, np.inf)
     spread = np.where(above, lots(first, heights.size), np.inf)
     return Worst(*(Selection.of(most, keys, first, *blocks) for keys in (highest, spread)))

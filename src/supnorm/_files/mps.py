@@ -67,16 +67,19 @@ class _Reader:
         sense, kinds = self._sense(), self._row_kinds()
         objective = self._objective(kinds)
         matrix = self._matrix()
-        sides, ranges = self._row_values("RHS"), self._row_values("RANGES")
+        right_sides, ranges = self._row_values("RHS"), self._row_values("RANGES")
         limits = [
-            _limits(kind, sides.get(row, 0.0), ranges.get(row))
+            _limits(kind, right_sides.get(row, 0.0), ranges.get(row))
             for row, kind in enumerate(kinds)
             if kind != "N"
         ]
         constraints = matrix[np.flatnonzero([kind != "N" for kind in kinds])]
         cost, offset = np.zeros(len(self._columns)), 0.0
         if objective is not None:
-            cost, offset = matrix[[objective]].toarray().ravel(), 0.0 - sides.get(objective, 0.0)
+            cost, offset = (
+                matrix[[objective]].toarray().ravel(),
+                0.0 - right_sides.get(objective, 0.0),
+            )
         if math.isinf(offset):
             raise self._file.error("the objective's constant must be finite")
         return QuadraticFile(
@@ -297,13 +300,13 @@ class _Reader:
         return self._file.error(message, self._line)
 
 
-def _limits(kind: str, side: float, width: float | None) -> tuple[float, float]:
+def _limits(kind: str, right_side: float, width: float | None) -> tuple[float, float]:
     """The sign of a range matters only in an equality."""
     if width is None:
         width = 0.0 if kind == "E" else math.inf
     if kind == "L" or (kind == "E" and width < 0):
-        return side - abs(width) if abs(width) < INFINITE else -math.inf, side
-    return side, side + abs(width) if abs(width) < INFINITE else math.inf
+        return right_side - abs(width) if abs(width) < INFINITE else -math.inf, right_side
+    return right_side, right_side + abs(width) if abs(width) < INFINITE else math.inf
 
 
 def _with_infinities(limits: Floats) -> Floats:

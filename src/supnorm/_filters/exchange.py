@@ -128,9 +128,9 @@ class Exchange:
                 np.concatenate([factor * part for factor, part in zip(factors, parts, strict=True)])
                 for parts in zip(*blocks, strict=True)
             )
-            held = size * np.eye(matrix.shape[1])[: matrix.shape[1] * bool(self._on_taps.count)]
+            ridge = size * np.eye(matrix.shape[1])[: matrix.shape[1] * bool(self._on_taps.count)]
             design = self._fit(
-                np.concatenate([matrix, held]), np.append(target, np.zeros(len(held)))
+                np.concatenate([matrix, ridge]), np.append(target, np.zeros(len(ridge)))
             )
         self.best = design
         self._keep(design)

@@ -91,10 +91,10 @@ class Rescaling:
         return (
             wrap(_shifted(matrix.explicit(), residuals, self.variables)),
             _shift(target, -self.residuals),
-            Box(*(_shift(side, -self.variables) for side in box)),
+            Box(*(_shift(bound, -self.variables) for bound in box)),
             LinearRows(
                 _shifted(rows.matrix, self.constraints, self.variables),
-                Box(*(_shift(side, -self.constraints) for side in rows.limits)),
+                Box(*(_shift(limit, -self.constraints) for limit in rows.limits)),
                 rows.sizes,
             ),
         )

@@ -3,14 +3,14 @@ from typing import Any
 from supnorm._types import Floats, Indices, Mask, Sparse
 
 class UpdatedInverse:
-    """For M, the `held` rows and `free` columns of a matrix whose rows are at most 1 long."""
+    """For M, the `active` rows and `free` columns of a matrix whose rows are at most 1 long."""
 
     def __init__(
         self,
         matrix: Sparse,
         transposed: Sparse,
         free: Mask,
-        held: Indices,
+        active: Indices,
         inverse: Floats,
         null_basis: Floats,
     ) -> None: ...
@@ -26,4 +26,4 @@ class UpdatedInverse:
         round."""
 
     def solve(self, right_side: Floats) -> Floats:
-        """M's pseudoinverse times the held entries."""
+        """M's pseudoinverse times the active entries."""

@@ -1,4 +1,4 @@
-"""Wraps csrc/pseudoinverse, and feeds it the held rows and free columns of a sparse matrix."""
+"""Wraps csrc/pseudoinverse, and feeds it the active rows and free columns of a sparse matrix."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memset
@@ -28,13 +28,13 @@ cdef class UpdatedInverse:
     cdef sparse_pattern rows, columns
     cdef const double[::1] by_rows, by_columns
     cdef unsigned char[::1] free
-    cdef int32_t[::1] held, places
+    cdef int32_t[::1] active, places
     cdef double[:, :, ::1] matrices
     cdef double[:, ::1] short
     cdef double[::1] long
     cdef list kept
 
-    def __init__(self, matrix, transposed, free, held, inverse, null_basis):
+    def __init__(self, matrix, transposed, free, active, inverse, null_basis):
         count, size = matrix.shape
         if transposed.shape != (size, count) or len(free) != size:
             raise ValueError("the arrays do not fit the matrix")
@@ -42,10 +42,10 @@ cdef class UpdatedInverse:
         self.rows, self.columns = pattern_of(matrix, self.kept), pattern_of(transposed, self.kept)
         self.by_rows, self.by_columns = np.append(matrix.data, 0.0), np.append(transposed.data, 0.0)
         self.free, self.long = np.array(free, np.uint8), np.empty(size)
-        held_array, places = np.zeros(count + 1, np.int32), np.full(count + 1, -1, np.int32)
-        held_array[: len(held)], places[held] = held, np.arange(len(held))
-        self.held, self.places = held_array, places
-        self.state.order, self.state.nullity = len(held), len(null_basis)
+        active_array, places = np.zeros(count + 1, np.int32), np.full(count + 1, -1, np.int32)
+        active_array[: len(active)], places[active] = active, np.arange(len(active))
+        self.active, self.places = active_array, places
+        self.state.order, self.state.nullity = len(active), len(null_basis)
         self.reserve(inverse, null_basis)
 
     def reserve(self, inverse, null_basis):
@@ -59,8 +59,8 @@ cdef class UpdatedInverse:
 
     def contents(self):
         order, matrices = self.state.order, np.asarray(self.matrices)
-        held = np.asarray(self.held)[:order]
-        return np.asarray(self.free), held, matrices[0, :order, :order], matrices[1, : self.state.nullity, :order]
+        active = np.asarray(self.active)[:order]
+        return np.asarray(self.free), active, matrices[0, :order, :order], matrices[1, : self.state.nullity, :order]
 
     def toggle_variable(self, int variable):
         if not 0 <= variable < self.rows.columns:
@@ -92,8 +92,8 @@ cdef class UpdatedInverse:
         with nogil:
             if place >= 0:
                 doubtful = remove_row(&self.state, place)
-                self.held[place] = self.held[self.state.order]
-                self.places[self.held[place]], self.places[row] = place, -1
+                self.active[place] = self.active[self.state.order]
+                self.places[self.active[place]], self.places[row] = place, -1
             else:
                 memset(&self.long[0], 0, self.rows.columns * sizeof(double))
                 for at in range(self.rows.starts[row], self.rows.starts[row + 1]):
@@ -101,13 +101,13 @@ cdef class UpdatedInverse:
                 self.separate(&self.long[0], 2)
                 for column in range(self.rows.columns):
                     outside += self.long[column] * self.long[column]
-                self.held[self.state.order], self.places[row] = row, self.state.order
+                self.active[self.state.order], self.places[row] = row, self.state.order
                 doubtful = add_row(&self.state, &self.short[2, 0], outside)
         return doubtful == 0
 
     def split(self, vector, int rounds):
-        part, forces = np.array(vector, float), np.zeros(self.rows.rows + 1)
-        cdef double[::1] inside = part, outside = forces
+        part, multipliers = np.array(vector, float), np.zeros(self.rows.rows + 1)
+        cdef double[::1] inside = part, outside = multipliers
         cdef double left
         cdef int place
         if inside.shape[0] != self.rows.columns:
@@ -115,8 +115,8 @@ cdef class UpdatedInverse:
         with nogil:
             left = self.separate(&inside[0], rounds)
             for place in range(self.state.order):
-                outside[self.held[place]] = self.short[2, place]
-        return part, forces[: self.rows.rows], left
+                outside[self.active[place]] = self.short[2, place]
+        return part, multipliers[: self.rows.rows], left
 
     def solve(self, const double[::1] right_side):
         if right_side.shape[0] != self.rows.rows:
@@ -126,14 +126,14 @@ cdef class UpdatedInverse:
         cdef int place
         with nogil:
             for place in range(self.state.order):
-                self.short[0, place] = -right_side[self.held[place]]
+                self.short[0, place] = -right_side[self.active[place]]
             apply_inverse(&self.state, &self.short[0, 0], &self.short[1, 0])
             self.subtract_rows(&self.short[1, 0], &view[0])
         return solution
 
     cdef double separate(self, double *vector, int rounds) noexcept nogil:
         """Leaves the part in the face, and the rows' coefficients in short[2]. Returns the
-        largest product of a held row with what the last round began with."""
+        largest product of an active row with what the last round began with."""
         cdef double *products = &self.short[0, 0]
         cdef double *change = &self.short[1, 0]
         cdef double total, largest = 0
@@ -145,7 +145,7 @@ cdef class UpdatedInverse:
             largest = 0
             for place in range(self.state.order):
                 total = 0
-                for at in range(self.rows.starts[self.held[place]], self.rows.starts[self.held[place] + 1]):
+                for at in range(self.rows.starts[self.active[place]], self.rows.starts[self.active[place] + 1]):
                     total += self.by_rows[at] * vector[self.rows.indices[at]]
                 products[place] = total
                 largest = largest if abs(total) <= largest else abs(total)
@@ -161,7 +161,7 @@ cdef class UpdatedInverse:
     cdef void subtract_rows(self, const double *factors, double *vector) noexcept nogil:
         cdef int32_t at, place, column
         for place in range(self.state.order):
-            for at in range(self.rows.starts[self.held[place]], self.rows.starts[self.held[place] + 1]):
+            for at in range(self.rows.starts[self.active[place]], self.rows.starts[self.active[place] + 1]):
                 vector[self.rows.indices[at]] -= factors[place] * self.by_rows[at]
         for column in range(self.rows.columns):
             vector[column] *= self.free[column]

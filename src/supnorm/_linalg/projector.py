@@ -1,7 +1,7 @@
-"""Projection on the face where some rows are held and some variables are fixed.
+"""Projection on the face where some rows are active and some variables are fixed.
 
-With M the held rows on the free variables, the projection is I - M^+ M. M^+ is kept as
-M'(MM')^+, so a change costs the square of the number of held rows, and nothing is N x N.
+With M the active rows on the free variables, the projection is I - M^+ M. M^+ is kept as
+M'(MM')^+, so a change costs the square of the number of active rows, and nothing is N x N.
 """
 
 from copy import copy
@@ -25,7 +25,7 @@ MOST_SVD_ENTRIES = 2 * 10**7
 
 
 class Projector:
-    """`active` marks the fixed variables and then the held rows, which must have unit length."""
+    """`active` marks the fixed variables and then the active rows, which must have unit length."""
 
     def __init__(self, matrix: Sparse, by_svd: bool = False) -> None:
         self._matrix, self._transposed = matrix, to_sparse(matrix.T)
@@ -48,7 +48,7 @@ class Projector:
         """Make each item active if it is not, and inactive if it is."""
         self.active[items] ^= True
         self._svd = None
-        # A factorisation costs about as many updates as there are held rows.
+        # A factorisation costs about as many updates as there are active rows.
         if len(items) > 20 and len(items) > np.count_nonzero(self.active[self._size :]):
             self._inverse = None
         for item in items if self._inverse is not None else ():
@@ -80,14 +80,14 @@ class Projector:
         return part - (right @ part) @ right, left @ coordinates
 
     def shortest(self, right_side: Floats) -> Floats:
-        """The pseudoinverse times a vector over all rows, of which the held ones count."""
+        """The pseudoinverse times a vector over all rows, of which the active ones count."""
         if self.by_svd:
             left, right = self._decomposition()
             return (right_side @ left) @ right
         solution = self._current().solve(right_side)
         return solution + self._current().solve(right_side - self._matrix @ solution)
 
-    def _held(self) -> tuple[Indices, Sparse]:
+    def _active_block(self) -> tuple[Indices, Sparse]:
         rows = np.flatnonzero(self.active[self._size :])
         return rows, scale(self._matrix[rows], columns=1.0 * ~self.active[: self._size])
 
@@ -96,11 +96,11 @@ class Projector:
 
     def _current(self) -> UpdatedInverse:
         if self._inverse is None:
-            rows, held = self._held()
+            rows, block = self._active_block()
             require_memory(
                 48 * rows.size**2, f"the projector of {rows.size} rows", "use method='auto'"
             )
-            values, vectors = np.linalg.eigh((held @ held.T).toarray())
+            values, vectors = np.linalg.eigh((block @ block.T).toarray())
             kept = values > NULL_EIGENVALUE * values.max(initial=1.0)
             inverse = (vectors[:, kept] / values[kept]) @ vectors[:, kept].T
             free = ~self.active[: self._size]
@@ -113,8 +113,8 @@ class Projector:
     def _decomposition(self) -> tuple[Floats, Floats]:
         """U / sigma over all rows, and V'."""
         if self._svd is None:
-            rows, held = self._held()
-            left, sizes, right = scipy.linalg.svd(held.toarray(), full_matrices=False)
+            rows, block = self._active_block()
+            left, sizes, right = scipy.linalg.svd(block.toarray(), full_matrices=False)
             kept = sizes > NULL_SINGULAR_VALUE
             padded = np.zeros((self._matrix.shape[0], np.count_nonzero(kept)))
             padded[rows] = left[:, kept] / sizes[kept]

@@ -31,7 +31,7 @@ def search_budget(
         high = float(enough.spend.sum())
         if high - low <= 10 * tol * high or enough.fun <= (1 + 10 * tol) * target:
             return enough
-        # Aim a little high, so that the answer is on the right side of the target.
+        # Aim a little high, so that the answer is not below the target.
         gap = np.log((1 + 5 * tol) * target / latest.fun) * latest.fun
         budget += gap / latest.marginal_sales if latest.marginal_sales > 0 else np.inf
         budget = budget if low < budget < high else (low + high) / 2

@@ -31,7 +31,7 @@ class Climb:
         rows = as_stated(self.limits.rows, ("the plan's limits",) * 3)
         problem = NonlinearProblem(function, None, start, box, rows, [], [True] * 3, None)
         knowledge = Knowledge(
-            self._bend, lambda x: self.model.natural_sizes(x, box.upper - box.lower)
+            self._curvature, lambda x: self.model.natural_sizes(x, box.upper - box.lower)
         )
         return solve_rosen(problem, self.options, self.tol, monitor, knowledge).finish(monitor)
 
@@ -41,6 +41,6 @@ class Climb:
     def _gradient(self, spend: Floats) -> Floats:
         return -self.model.with_gradient(spend)[1]
 
-    def _bend(self, spend: Floats, direction: Floats) -> float:
+    def _curvature(self, spend: Floats, direction: Floats) -> float:
         slope = self.model.with_gradient(spend)[1] @ direction
         return float(slope**2 - direction @ self.model.relative_hessian_product(spend, direction))

@@ -93,11 +93,11 @@ def as_pair(pair: Any, shape: tuple[int, ...], name: str, labels: list[list[str]
     """(low, high), each one number, None or an array."""
     try:
         low, high = (None, None) if pair is None else pair
-        sides = (
-            as_floats(missing if side is None else side, name)
-            for side, missing in ((low, -np.inf), (high, np.inf))
+        arrays = (
+            as_floats(missing if limit is None else limit, name)
+            for limit, missing in ((low, -np.inf), (high, np.inf))
         )
-        box = Box(*(np.broadcast_to(side, shape).copy() for side in sides))
+        box = Box(*(np.broadcast_to(limit, shape).copy() for limit in arrays))
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{name} must be a pair (low, high) of numbers or arrays of shape {shape}"

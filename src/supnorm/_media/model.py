@@ -43,7 +43,7 @@ class SalesModel:
         return self._evaluate(spend, direction)[3]
 
     def natural_sizes(self, spend: Floats, widths: Floats) -> Floats:
-        """The change of each spend that bends log S by one."""
+        """The change of each spend in whose units the curvature of log S is about one."""
         weights = np.abs(self._evaluate(spend)[2])
         effects = (weights[:, None] * np.abs(self.elasticity)).ravel()
         spend = np.maximum(spend, LEAST_SPEND * widths)

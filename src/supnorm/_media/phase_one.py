@@ -15,7 +15,7 @@ MOST_STATES = 20_000
 
 def phase_one(elasticity: Floats, limits: Limits) -> tuple[Floats, bool]:
     """The spends, and whether each week's is known to be its best."""
-    lower, upper = (side.reshape(elasticity.shape) for side in limits.box)
+    lower, upper = (limit.reshape(elasticity.shape) for limit in limits.box)
     spend, exact = np.where(elasticity > 0, upper, lower), True
     totals = spend.sum(axis=1)
     for week in np.flatnonzero(totals > limits.weeks.upper):

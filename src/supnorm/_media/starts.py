@@ -18,7 +18,7 @@ class Programs:
     def __init__(self, limits: Limits, deadline: float) -> None:
         self._box, self._unit = limits.box, float(limits.box.upper.mean()) or 1.0
         self._columns, self._rows = (
-            Box(*(side / self._unit for side in one)) for one in (limits.box, limits.rows.limits)
+            Box(*(limit / self._unit for limit in one)) for one in (limits.box, limits.rows.limits)
         )
         self._session = Session()
         self._control = Control(Accuracy(), deadline=deadline)

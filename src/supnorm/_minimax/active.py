@@ -15,8 +15,8 @@ class ActiveSet:
     rows: Indices
     """An absolute row that vanishes is here with both signs."""
     signs: Floats
-    level: float
-    """1 if the rows share a level, 0 if each is held at zero."""
+    epigraphs: int
+    """1 if the rows share an epigraph variable t, 0 if each is active at zero."""
     constraints: Indices
     free: Mask
     """The variables that are not on one of the user's bounds."""
@@ -26,9 +26,9 @@ class ActiveSet:
         return self.rows.size + self.constraints.size
 
     @property
-    def levels(self) -> Floats:
-        """The level's coefficient in each row of `normals`."""
-        return np.where(np.arange(self.count) < self.rows.size, self.level, 0.0)
+    def t_column(self) -> Floats:
+        """The coefficient of t in each row of `normals`."""
+        return np.where(np.arange(self.count) < self.rows.size, self.epigraphs, 0.0)
 
     def normals(self, linear: StepProblem) -> Explicit:
         rows = scale(linear.jacobian.rows(self.rows), rows=self.signs)
@@ -40,7 +40,7 @@ class ActiveSet:
 def find_active(
     linear: StepProblem, solution: Solution, widths: Floats, nearness: float, strongly: bool = False
 ) -> ActiveSet:
-    """What is active after the step, given how near the level a row must be.
+    """What is active after the step, given how near the maximum or its kink a row must be.
 
     Constraints and bounds must be as near, relative to what a move by `widths` changes.
     `strongly` leaves out what has no multiplier.
@@ -48,18 +48,18 @@ def find_active(
     loss, values, multipliers = linear.loss, solution.rows, solution.multipliers
     relative = nearness / (linear.jacobian.largest_terms(widths) + nearness or 1.0)
     if not loss.separable:
-        sides = (
+        signed_rows = (
             np.concatenate([values, np.where(loss.two_sided(values.size), -values, -np.inf)])
             if loss.floor == 0
             else values
         )
-        level = sides.max()
-        slacks = level - sides
+        highest = signed_rows.max()
+        slacks = highest - signed_rows
         near = slacks <= nearness
-        if strongly and level > loss.floor + nearness:
-            forces = np.concatenate([multipliers, -multipliers])[: sides.size]
+        if strongly and highest > loss.floor + nearness:
+            signed_multipliers = np.concatenate([multipliers, -multipliers])[: signed_rows.size]
             least = np.maximum(1e-12, relative * slacks[near] / (nearness or 1.0))
-            near[near] = forces[near] > forces.max() * least
+            near[near] = signed_multipliers[near] > signed_multipliers.max() * least
         chosen = _nearest(near.nonzero()[0], slacks, 2 * widths.size + 2)
         rows, signs = chosen % values.size, np.where(chosen < values.size, 1.0, -1.0)
     else:
@@ -67,7 +67,7 @@ def find_active(
         rows = _nearest(kinks, np.abs(values), 2 * widths.size)
         signs = np.ones(rows.size)
 
-    constraints, held = linear.constraints, np.empty(0, dtype=np.intp)
+    constraints, active_constraints = linear.constraints, np.empty(0, dtype=np.intp)
     if constraints.count:
         room = constraints.limits.around(constraints.matrix @ solution.step)
         slacks = np.minimum(room.upper, -room.lower)
@@ -76,12 +76,12 @@ def find_active(
         near = slacks <= relative * changes
         if strongly:
             near &= np.abs(solution.constraint_multipliers) * changes > nearness
-        held = np.flatnonzero(near | ((room.lower == room.upper) & ~strongly))
+        active_constraints = np.flatnonzero(near | ((room.lower == room.upper) & ~strongly))
     room = linear.box.around(solution.step)
     free = np.minimum(room.upper, -room.lower) > relative * widths
-    return ActiveSet(rows, signs, float(not loss.separable), held, free)
+    return ActiveSet(rows, signs, int(not loss.separable), active_constraints, free)
 
 
 def _nearest(rows: Indices, slacks: Floats, most: int) -> Indices:
-    """More than n + 1 rows are redundant, and would only make the QR dearer."""
+    """More than n + 1 rows are redundant, and would only make the QR more expensive."""
     return rows if rows.size <= most else np.sort(rows[np.argpartition(slacks[rows], most)[:most]])

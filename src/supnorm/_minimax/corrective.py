@@ -49,7 +49,7 @@ class Corrector:
     that leaves a curved valley again; the length test keeps the step near the region.
 
     Thorough corrections cost more evaluations, and suit large problems. They also serve any problem
-    whose steps keep failing, as where rows with tiny multipliers rise above the level.
+    whose steps keep failing, as where rows with tiny multipliers rise above the active ones.
     """
 
     def __init__(self, settings: Settings, start: Point) -> None:
@@ -111,15 +111,15 @@ class Corrector:
             linear, solution, region.widths, nearness / model.loss.sensitivity(point.rows)
         )
         errors = _errors(model, point, solution, trial, active)
-        if self._thorough or active.count <= active.level:
+        if self._thorough or active.count <= active.epigraphs:
             active, errors = _with_overshoots(model, point, solution, trial, active, errors)
-        if active.count <= active.level or not active.free.any():
+        if active.count <= active.epigraphs or not active.free.any():
             return None
         self.attempted += 1
         source = model.linearise(trial) if at_trial else point
         if source is not None:
             normals = scale(active.normals(source.linear), columns=region.scale * active.free)
-            correction = BorderedQR(normals, active.levels).shortest(-errors)
+            correction = BorderedQR(normals, active.t_column).shortest(-errors)
             if _passes_length_test(step / region.scale, correction):
                 corrected = _keep_feasible(linear, step, correction * region.scale * active.free)
                 excess = 1.0 if self._repeated else region.length(corrected) / region.radius
@@ -156,10 +156,10 @@ def _keep_feasible(linear: StepProblem, step: Floats, correction: Floats) -> Flo
         return linear.box.clip(step + correction)
     changes = np.concatenate([correction, (constraints.matrix @ correction)[hard]])
     noise = 1e-13 * np.concatenate([0 * step, (constraints.magnitudes @ np.abs(correction))[hard]])
-    sides = zip(
+    limits = zip(
         linear.box.around(step), constraints.limits.around(constraints.matrix @ step), strict=True
     )
-    lower, upper = (np.concatenate([box, rows[hard]]) for box, rows in sides)
+    lower, upper = (np.concatenate([box, rows[hard]]) for box, rows in limits)
     moving = np.abs(changes) > noise
     fractions = np.where(changes > 0, upper, lower)[moving] / changes[moving]
     return step + max(fractions.min(initial=1.0), 0.0) * correction

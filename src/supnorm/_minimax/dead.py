@@ -23,8 +23,9 @@ NOISE_MARGIN = 4.0
 NEARBY = 1e-2
 """The relative move at which a smooth minimum shows its slope."""
 
-HELD = 1e-6
-"""A constraint holds a variable if its price on it exceeds this part of the objective."""
+DECISIVE = 1e-6
+"""A constraint decides a variable if its term in the Lagrangian's gradient, over the variable's
+magnitude, exceeds this part of the objective."""
 
 MOST_GROUPS = 16
 """Up to so many variables are examined singly."""
@@ -73,7 +74,7 @@ def find_dead(ending: Ending, point: Point) -> Indices:
             if (np.abs(x - point.x) <= NEARBY * sizes).all():
                 dead &= slopes <= least
     if dead.any() and model.problem.constrained:
-        dead &= ~_held(ending, point, least)
+        dead &= ~_decided(ending, point, least)
     if not dead.any():
         return np.flatnonzero(dead)
     room, lengths = point.linear.box, NEARBY * sizes * (1 + scatter(sizes.size)) / 2
@@ -92,14 +93,16 @@ def find_dead(ending: Ending, point: Point) -> Indices:
     return np.flatnonzero(dead)
 
 
-def _held(ending: Ending, point: Point, least: Floats) -> Mask:
-    """Whether an equality or a constraint with a price decides each variable."""
+def _decided(ending: Ending, point: Point, least: Floats) -> Mask:
+    """Whether an equality or a constraint with a multiplier decides each variable."""
     model, constraints = ending.model, point.linear.constraints
     of_functions = ending.multipliers(linear=False) / model.elastic.factors
-    prices = np.abs(np.append(of_functions, ending.multipliers(linear=True)))
+    multipliers = np.abs(np.append(of_functions, ending.multipliers(linear=True)))
     unit = np.abs(ending.result.multipliers).sum() * least / NEGLIGIBLE
     equal = (constraints.limits.lower == constraints.limits.upper).astype(float)
-    return (prices @ constraints.magnitudes > HELD * unit) | (equal @ constraints.magnitudes > 0)
+    return (multipliers @ constraints.magnitudes > DECISIVE * unit) | (
+        equal @ constraints.magnitudes > 0
+    )
 
 
 def moved(model: Model, x: Floats, step: Floats) -> Floats:

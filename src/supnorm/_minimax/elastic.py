@@ -21,7 +21,7 @@ class ElasticRows:
         for part, (values, _) in zip(parts, first, strict=True):
             require_finite(values, f"{part.function.name}(x0)")
             boxes.append(as_limits(part.lower, part.upper, values.size, part.name, "row"))
-        self._limits = Box(*(np.concatenate(side) for side in zip(*boxes, strict=True)))
+        self._limits = Box(*(np.concatenate(limits) for limits in zip(*boxes, strict=True)))
         self.rescale(np.ones(self.count))
 
     def rescale(self, factors: Floats) -> None:

@@ -60,10 +60,10 @@ class TrustRegionLoop:
             predicted = point.value - solution.value
             noise = self.termination.optimality.noise.of_value(point, solution)
             if (best := self._progress.best_if_ended(point, solution, noise)) is None:
-                status = self.termination.verdict(point, solution, predicted)
+                status = self.termination.status(point, solution, predicted)
             else:
                 self.point = self.model.refresh(best[0])
-                status = self.termination.final_verdict(self.point, best[1])
+                status = self.termination.final_status(self.point, best[1])
             if status in (Status.OPTIMAL, Status.STALLED) and self._review_noise():
                 continue
             if status is Status.STALLED and (self._restart() or self._review_noise(thorough=True)):

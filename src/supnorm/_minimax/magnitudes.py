@@ -25,12 +25,14 @@ class Magnitudes:
         self._start = np.abs(start.x)
         linear = start.linear
         self._width = linear.box.upper - linear.box.lower
-        self._held = _reach_of_constraints(linear.constraints, self._start)
+        self._constraint_reach = _reach_of_constraints(linear.constraints, self._start)
         self.row = (
             linear.loss.typical_row(linear.values)
             or float(np.abs(linear.values).max())
             or linear.jacobian.largest_terms(self._start)
-            or linear.jacobian.largest_terms(np.where(self._held < np.inf, self._held, 0.0))
+            or linear.jacobian.largest_terms(
+                np.where(self._constraint_reach < np.inf, self._constraint_reach, 0.0)
+            )
             or 1.0
         )
         self._slopes = linear.jacobian.column_sizes
@@ -53,7 +55,7 @@ class Magnitudes:
     def from_jacobian(self) -> Floats:
         """At the steepest slope seen so far."""
         reach = self.row * reciprocal(self._slopes, fill=np.inf)
-        reach = np.minimum(np.where(reach < np.inf, reach, self._held), self._width)
+        reach = np.minimum(np.where(reach < np.inf, reach, self._constraint_reach), self._width)
         return np.where((reach > 0) & (reach < np.inf), reach, 1.0)
 
     def update(self, point: Point) -> None:
@@ -73,15 +75,15 @@ class Magnitudes:
             return
         here, there = start.linear, nearby.linear
         change = there.jacobian.explicit() - here.jacobian.explicit()
-        bends = column_sizes(change) / (self._share * self.row)
+        curvatures = column_sizes(change) / (self._share * self.row)
         if model.elastic.count:
             sizes = distances(here.constraints) + here.constraints.magnitudes @ self._start
             change = there.constraints.matrix - here.constraints.matrix
-            bends = np.maximum(bends, column_sizes(scale(change, reciprocal(sizes, 0.0))))
-        self._lower_guess(start, np.sqrt(PROBE * self.first * reciprocal(bends, np.inf)))
+            curvatures = np.maximum(curvatures, column_sizes(scale(change, reciprocal(sizes, 0.0))))
+        self._lower_guess(start, np.sqrt(PROBE * self.first * reciprocal(curvatures, np.inf)))
 
     def _lower_guess(self, point: Point, guess: Floats) -> None:
-        guess = np.minimum(np.minimum(self.first, self._held), guess)
+        guess = np.minimum(np.minimum(self.first, self._constraint_reach), guess)
         self.first = np.where(self._start > 0, self._start, guess)
         self.current = np.maximum(np.abs(point.x), MEMORY * self.first)
 

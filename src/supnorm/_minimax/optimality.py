@@ -14,7 +14,7 @@ from supnorm._step.protocol import Solution
 from supnorm._types import EPSILON, Floats
 
 PROBE = 1e-3
-"""The relative move over which the bend of the gradient is measured. Much less, and a kink
+"""The relative move over which the curvature is measured. Much less, and a kink
 in the user's function would pass for strong curvature."""
 
 ZERO = 1e-12
@@ -64,27 +64,30 @@ class Optimality:
     def _holds(self, point: Point, state: Stationarity, error: float, magnitudes: Floats) -> bool:
         if state.complementarity > state.allowed:
             return False
-        return state.error() <= error or state.error(self._bend(point, state, magnitudes)) <= error
+        return (
+            state.error() <= error
+            or state.error(self._curvature(point, state, magnitudes)) <= error
+        )
 
     def _settles(self, point: Point, state: Stationarity, magnitudes: Floats) -> bool:
         error = np.sqrt(self._tol)
         if self._holds(point, state, error, magnitudes):
             return True
-        bend = self._bend(point, state, magnitudes)
+        curvature = self._curvature(point, state, magnitudes)
 
         def widened(state: Stationarity) -> Stationarity:
             """Rounding hides a gradient that curvature soon turns, and the rows' last digits."""
-            hidden = np.minimum(np.sqrt(100 * state.rounding * bend / magnitudes), bend)
+            hidden = np.minimum(np.sqrt(100 * state.rounding * curvature / magnitudes), curvature)
             return replace(
                 state,
                 uncertainty=state.uncertainty + hidden,
-                allowed=state.allowed + EPSILON * float(bend @ magnitudes),
+                allowed=state.allowed + EPSILON * float(curvature @ magnitudes),
             )
 
         # A collapsed region hides rows that are active to within tol. In this one, trading
         # the gradient against complementarity costs what the check charges for each.
         state = widened(state)
-        tolerated = error * (state.terms + bend) + state.uncertainty
+        tolerated = error * (state.terms + curvature) + state.uncertainty
         self.evidence = self._steps.solve(
             point.linear, np.minimum(state.allowed / tolerated, magnitudes)
         )
@@ -102,25 +105,25 @@ class Optimality:
             return None
         return np.where(vanished, magnitudes.first, magnitudes.current)
 
-    def _bend(self, point: Point, state: Stationarity, magnitudes: Floats) -> Floats:
+    def _curvature(self, point: Point, state: Stationarity, magnitudes: Floats) -> Floats:
         """How much each entry of the gradient changes as x moves by its own magnitude."""
         if self._probed:
-            x, sizes, bend = self._probed
+            x, sizes, curvature = self._probed
             if (np.abs(point.x - x) + np.abs(magnitudes - sizes) <= 20 * PROBE * magnitudes).all():
-                return bend
+                return curvature
         probe = max(PROBE, self.noise.relative_step(magnitudes))
         # Unequal lengths, so that the move is unlikely to lie in a valley.
         lengths = probe * magnitudes * (1 - np.arange(point.x.size) * 0.618 % 0.5)
         room = point.linear.box
         upwards = np.where(state.residual > 0, -room.lower < lengths, room.upper >= lengths)
         move = np.where(upwards, lengths, -lengths) * (state.bound_multipliers == 0)
-        bend = np.zeros(point.x.size)
+        curvature = np.zeros(point.x.size)
         trial = self._model.evaluate(self._model.box.move(point.x, move))
         if nearby := self._model.linearise(trial):
             here, there = (
                 lagrangian_gradient(one.linear, state.multipliers, state.constraint_multipliers)
                 for one in (point, nearby)
             )
-            bend = np.abs(there - here) / probe
-        self._probed = (point.x, magnitudes, bend)
-        return bend
+            curvature = np.abs(there - here) / probe
+        self._probed = (point.x, magnitudes, curvature)
+        return curvature

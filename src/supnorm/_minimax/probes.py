@@ -46,7 +46,7 @@ class Findings:
     responsive: list[Indices] = field(default_factory=list)
     """Groups of variables on which the rows depend somewhere."""
     doubtful: list[Indices] = field(default_factory=list)
-    """Those among them that lower some row somewhere. The rest only meet a valley's walls."""
+    """Those among them that lower some row somewhere. The rest only raise the rows."""
     ladders: list[list[Probe]] = field(default_factory=list)
     """The most promising probes of each ladder that had a response."""
 
@@ -75,8 +75,8 @@ class Prober:
             np.full(point.rows.size, least_change(model, point)), NEGLIGIBLE * terms
         )
         # A residual that leaps across zero between two rungs has fallen too.
-        self._sides = np.sign(base.rows) * (np.abs(base.rows) > self._least[: base.rows.size])
-        self._sides[~model.loss.two_sided(base.rows.size)] = 1.0
+        self._signs = np.sign(base.rows) * (np.abs(base.rows) > self._least[: base.rows.size])
+        self._signs[~model.loss.two_sided(base.rows.size)] = 1.0
         # Every row of a fit tells whether it could be better. Otherwise the binding ones do.
         telling = np.full(point.rows.size, model.loss.is_norm)
         telling[active] = True
@@ -118,14 +118,14 @@ class Prober:
             if high - low < np.inf:
                 values = np.append(values, low + (high - low) * ACROSS_BOUNDS)
             steps = np.unique(values) - here
-            for side in (steps[steps > 0], steps[steps < 0][::-1]):
-                yield self._along(group, iter(side[:, None]))
+            for ray in (steps[steps > 0], steps[steps < 0][::-1]):
+                yield self._along(group, iter(ray[:, None]))
             return
         sizes = np.copysign(sizes, x[group]) * (1 + scatter(group.size) / 20)
         factors = np.sort(FACTORS)
         middle = np.searchsorted(factors, np.median(x[group] / sizes))
-        for side in (factors[middle:], factors[:middle][::-1]):
-            yield self._along(group, (factor * sizes - x[group] for factor in side))
+        for ray in (factors[middle:], factors[:middle][::-1]):
+            yield self._along(group, (factor * sizes - x[group] for factor in ray))
 
     def _along(self, group: Indices, moves: Iterator[Floats]) -> Iterator[Floats]:
         last = start = self._base.x
@@ -190,8 +190,8 @@ class Prober:
                     continue
                 half = model.evaluate(moved(model, probe.x, -step / 2))
                 low, middle, high = map(self._merit, (off, half, model.evaluate(probe.x)))
-                if (bend := low - 2 * middle + high) > 0:
-                    factor = (3 * low - 4 * middle + high) / (4 * bend)
+                if (curvature := low - 2 * middle + high) > 0:
+                    factor = (3 * low - 4 * middle + high) / (4 * curvature)
                     tuned = model.evaluate(moved(model, probe.x, (factor - 1) * step))
                     if tuned.x[index] and self._merit(tuned) < min(low, high):
                         return self._as_probe(tuned)
@@ -210,6 +210,6 @@ class Prober:
     def _heights(self, trial: Trial) -> Floats:
         """What each row and nonlinear constraint would like to be lower."""
         lower, upper = self._model.elastic.limits
-        rows = np.where(self._sides == 0, np.abs(trial.rows), self._sides * trial.rows)
+        rows = np.where(self._signs == 0, np.abs(trial.rows), self._signs * trial.rows)
         activity = self._values(trial)[rows.size :]
         return np.append(rows, np.maximum(lower - activity, activity - upper))

@@ -60,8 +60,8 @@ def _is_regular(point: Point, solution: Solution, magnitudes: Floats, nearness: 
     """Whether the strongly active rows of [J, -1] and constraints have full column rank."""
     here = replace(solution, step=np.zeros(point.x.size), rows=point.rows)
     active = find_active(point.linear, here, magnitudes, nearness, strongly=True)
-    needed = int(np.count_nonzero(active.free) + active.level)
+    needed = int(np.count_nonzero(active.free)) + active.epigraphs
     if active.count < needed or not active.free.any():
         return active.count >= needed
     normals = scale(active.normals(point.linear), columns=magnitudes * active.free)
-    return BorderedQR(normals, active.levels).rank == needed
+    return BorderedQR(normals, active.t_column).rank == needed

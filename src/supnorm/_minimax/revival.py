@@ -74,7 +74,7 @@ class _Revival:
                 starts = found.starts()[: MOST_STARTS if found.doubtful else STARTS_IN_A_VALLEY]
                 starts += self._starts_off_zero(point, dead, found)
             if not (rounds_left and self._improve(starts)):
-                return self._verdict(point, dead, found)
+                return self._final_status(point, dead, found)
         return self.best.status
 
     def _explore(self, point: Point, base: Trial, dead: Indices) -> Findings:
@@ -156,7 +156,7 @@ class _Revival:
         if self._problem.function.nfev >= self._max_nfev:
             raise Halt(Status.EVALUATION_LIMIT)
 
-    def _verdict(self, point: Point, dead: Indices, found: Findings) -> Status:
+    def _final_status(self, point: Point, dead: Indices, found: Findings) -> Status:
         ending = self.best
         if found.doubtful:
             advice = (

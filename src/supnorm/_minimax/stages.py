@@ -57,14 +57,14 @@ class Stages:
             if trigger == np.inf or stuck:
                 point, violations = self._restore(point), []
                 if self.loop.model is not model:
-                    return self._verdict
+                    return self._status
             model.penalty = self._next_penalty(trigger)
             self.loop = TrustRegionLoop(model, model.refresh(point), self._context, self._steered)
         return Status.STALLED
 
     def _set_first_penalty(self, start: Point) -> Point:
         """The user's penalty applies to the constraints as they are. Otherwise they are brought
-        to one size, and priced at what such a change of the variables does to the objective."""
+        to one size, and penalised by what such a change of the variables does to the objective."""
         model, first, linear = self._model, self._context.magnitudes.first, start.linear
         penalty = self._context.settings.options.penalty
         if penalty is None:
@@ -85,7 +85,7 @@ class Stages:
     def _restore(self, point: Point) -> Point:
         """Minimise the violation alone. If that fails, `loop` is left at the least one."""
         main, model = self.loop, self._model.without_objective()
-        # The verdict is reached on rows of one size, and the answer given in the user's units.
+        # The status is decided on rows of one size, and the answer given in the user's units.
         for factors in (model.elastic.factors, np.ones(model.elastic.count)):
             model.elastic.rescale(factors)
             start = model.linearise(model.evaluate(point.x))
@@ -99,7 +99,7 @@ class Stages:
                     return restored
                 status = Status.STALLED
             if factors is self._model.elastic.factors:
-                self._verdict = Status.INFEASIBLE if status is Status.OPTIMAL else Status.STALLED
+                self._status = Status.INFEASIBLE if status is Status.OPTIMAL else Status.STALLED
         return point
 
     def _record(self, point: Point, trigger: float | None = None) -> None:

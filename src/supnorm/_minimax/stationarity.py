@@ -20,7 +20,7 @@ from supnorm._step.protocol import Solution
 from supnorm._step.scaling import natural_units
 from supnorm._types import EPSILON, Floats
 
-MOST_PRICE = 1e3
+MOST_PENALTY = 1e3
 TINY = float(np.finfo(float).tiny)
 
 
@@ -42,9 +42,9 @@ class Stationarity:
     uncertainty: Floats | float
     """How much of each entry of the residual may be due to noise or rounding."""
 
-    def error(self, bend: Floats | float = 0.0) -> float:
+    def error(self, curvature: Floats | float = 0.0) -> float:
         """The backward error, given how much the gradient changes over x's magnitude."""
-        return float(((np.abs(self.residual) - self.uncertainty) / (self.terms + bend)).max())
+        return float(((np.abs(self.residual) - self.uncertainty) / (self.terms + curvature)).max())
 
 
 def lagrangian_gradient(linear: StepProblem, multipliers: Floats, weights: Floats) -> Floats:
@@ -71,8 +71,8 @@ def measure(
     gradient = lagrangian_gradient(linear, multipliers, weights)
     terms = np.abs(multipliers) @ abs(linear.jacobian.explicit())
     # The rounding of a penalty far above the multipliers is our own doing, and excuses nothing.
-    price = min(linear.penalty, MOST_PRICE * float(np.abs(weights[constraints.elastic]).sum()))
-    value = point.objective + price * point.violation
+    penalty = min(linear.penalty, MOST_PENALTY * float(np.abs(weights[constraints.elastic]).sum()))
+    value = point.objective + penalty * point.violation
     complementarity = value - linear.loss.dual_value(multipliers, linear.values)
     if constraints.count:
         terms += np.abs(weights) @ constraints.magnitudes
@@ -80,16 +80,16 @@ def measure(
         room = np.where(weights > 0, upper, np.where(weights < 0, lower, 0.0))
         complementarity += float(weights @ room)
     size = abs(value) + float(terms @ magnitudes)
-    rounding = 4 * EPSILON * (size + price * constraint_terms(point, magnitudes))
+    rounding = 4 * EPSILON * (size + penalty * constraint_terms(point, magnitudes))
     rounding += noise.of_value(point, solution) / 16
     allowed = tol * abs(value) + 64 * rounding
 
     # A bound answers for an entry if going all the way to it would gain next to nothing.
     room = np.where(gradient > 0, -linear.box.lower, linear.box.upper)
     gains = np.abs(gradient) * np.where(room <= magnitudes, room, 0.0)
-    held = (room <= magnitudes) & (gains <= allowed) & (np.abs(gradient) > tol * terms)
-    held &= gains < _first_beyond(gains[held], allowed / 2)
-    bound_multipliers = np.where(held | (room == 0), -gradient, 0.0)
+    active = (room <= magnitudes) & (gains <= allowed) & (np.abs(gradient) > tol * terms)
+    active &= gains < _first_beyond(gains[active], allowed / 2)
+    bound_multipliers = np.where(active | (room == 0), -gradient, 0.0)
 
     # An entry is negligible if it gains less than is allowed over its variable's natural range.
     free = replace(linear, box=as_box(None, point.x.size))
@@ -105,7 +105,7 @@ def measure(
         bound_multipliers=bound_multipliers,
         residual=gradient + bound_multipliers,
         terms=terms + (tol * abs(value) + 256 * EPSILON * size) / (np.sqrt(tol) * ranges) + TINY,
-        complementarity=complementarity + float(gains[held].sum()),
+        complementarity=complementarity + float(gains[active].sum()),
         rounding=rounding,
         allowed=allowed,
         uncertainty=noise.of_gradient(point, solution),

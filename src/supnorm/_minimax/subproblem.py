@@ -42,7 +42,7 @@ class Subproblem:
         if not is_large(linear):
             accuracy = Accuracy(of_decrease=1e-9, leeway=1e3)
         else:
-            # A rough quadratic step is even the better one: it keeps weak rows off the level.
+            # A rough quadratic step is even the better one: it keeps weak rows inactive.
             share = 1e-3 if curvature is None else 0.1
             accuracy = Accuracy(self._negligible, of_decrease=share, leeway=0.3 / share)
         solver = self._linear if curvature is None else self._quadratic

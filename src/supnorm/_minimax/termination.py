@@ -33,7 +33,7 @@ class Termination:
         self._first_value = start.value
         self.optimality = Optimality(model, magnitudes, steps, tol)
 
-    def verdict(self, point: Point, solution: Solution, predicted: float) -> Status | None:
+    def status(self, point: Point, solution: Solution, predicted: float) -> Status | None:
         """None to go on. STALLED only says that this trust region allows no progress."""
         self.optimality.evidence = solution
         magnitudes, loss = self._magnitudes.current, self._model.loss
@@ -52,7 +52,7 @@ class Termination:
         state = self.optimality.measure(point, solution)
         repairing = linear_violation(point, solution) < point.violation / 2
         repairing = repairing and point.linear.penalty * point.violation > 16 * state.rounding
-        # A step of a large problem is too dear to spend on digits that nobody asked for.
+        # A step of a large problem is too expensive to spend on digits that nobody asked for.
         thrifty = is_large(point.linear) and predicted < negligible / 10
         if not repairing and self.optimality.holds(
             point, state, np.sqrt(self._tol) / (1 if thrifty else 100)
@@ -63,9 +63,9 @@ class Termination:
             return None
         if point.value - loss.floor <= TINY_STEP * terms:
             return Status.OPTIMAL
-        return self.final_verdict(point, solution)
+        return self.final_status(point, solution)
 
-    def final_verdict(self, point: Point, solution: Solution) -> Status:
+    def final_status(self, point: Point, solution: Solution) -> Status:
         """For when this trust region allows no progress."""
         self.optimality.evidence = solution
         if any(function.rough for function in self._model.functions):

@@ -41,14 +41,14 @@ def read_bounds(bounds: Any, size: int, start: Floats | None) -> Reading:
     entries = [_entries(item) for item in items]
     lengths = {len(one) for one in entries}
     as_pairs = len(items) == size and lengths <= {2}
-    as_sides = len(items) == 2 and lengths <= {1, size}
-    if not as_pairs and not as_sides:
+    as_vectors = len(items) == 2 and lengths <= {1, size}
+    if not as_pairs and not as_vectors:
         found = " or ".join(map(str, sorted(lengths))) or "0"
         raise ValueError(f"{expected}, got {len(items)} of length {found}")
     if not as_pairs:
         return _reading(*entries)
     pairs = _reading([low for low, _ in entries], [high for _, high in entries])
-    if not as_sides:
+    if not as_vectors:
         return pairs
     if pairs.is_valid() and any(limit is None for pair in entries for limit in pair):
         return pairs
@@ -78,7 +78,7 @@ def _reading(lows: list[Any], highs: list[Any]) -> Reading:
 
 def _choose(
     pairs: Reading,
-    sides: Reading,
+    vectors: Reading,
     start: Floats | None,
     *,
     like_minimize: bool,
@@ -89,26 +89,30 @@ def _choose(
     A list of tuples is the habit of `minimize`, and a tuple of lists or arrays that of
     `least_squares`, which also wants each low below its high, and the start between them.
     """
-    sides_have_room = bool((sides.lower < sides.upper).all())
+    vectors_have_room = bool((vectors.lower < vectors.upper).all())
     if not pairs.is_valid():
-        meant = sides_have_room or like_least_squares or (sides.is_valid() and not like_minimize)
-        return sides if meant else pairs
-    if not sides_have_room or np.array_equal(pairs, sides):
+        meant = (
+            vectors_have_room or like_least_squares or (vectors.is_valid() and not like_minimize)
+        )
+        return vectors if meant else pairs
+    if not vectors_have_room or np.array_equal(pairs, vectors):
         return pairs
-    if pairs.holds(start) and (like_minimize or not sides.holds(start)):
+    if pairs.holds(start) and (like_minimize or not vectors.holds(start)):
         return pairs
     fixed = pairs.lower == pairs.upper
     fixes_all = fixed.all() and not pairs.holds(start)
-    defies_start = start is not None and sides.holds(start) and (start != pairs.lower)[fixed].any()
+    defies_start = (
+        start is not None and vectors.holds(start) and (start != pairs.lower)[fixed].any()
+    )
     if like_minimize:
         if not (fixes_all or defies_start):
             return pairs
     elif fixes_all or (defies_start and like_least_squares):
-        return sides
+        return vectors
     _warn_caller(
         f"bounds for two variables can be read in two ways. They were taken as a pair (low, high) "
         f"for each variable, which is scipy.optimize.{pairs}. If (lows, highs) was meant, pass "
-        f"{sides}."
+        f"{vectors}."
     )
     return pairs
 

@@ -63,13 +63,13 @@ def as_box(bounds: BoundsLike, size: int, start: Floats | None = None) -> Box:
 
 def as_limits(lower: Any, upper: Any, size: int, name: str, item: str) -> Box:
     """Check the two limits of `size` variables or rows; one number serves for all."""
-    sides = []
-    for side, label in ((lower, "lower"), (upper, "upper")):
-        array = as_floats(side, name)
+    vectors = []
+    for given, label in ((lower, "lower"), (upper, "upper")):
+        array = as_floats(given, name)
         if array.ndim > 1 or array.size not in (1, size):
             raise ValueError(f"{name} must have {size} {label} limits, got shape {array.shape}")
-        sides.append(np.broadcast_to(array, size).copy())
-    box = Box(*sides)
+        vectors.append(np.broadcast_to(array, size).copy())
+    box = Box(*vectors)
     empty = ~(box.lower <= box.upper) | (box.lower == np.inf) | (box.upper == -np.inf)
     if empty.any():
         index = int(empty.argmax())

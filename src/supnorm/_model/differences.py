@@ -1,7 +1,7 @@
 """Jacobians by forward, central and complex-step differences, never outside the bounds.
 
 A step is a fixed part of its variable's size. That size is unknown for a variable that
-starts at zero, and misleading for one that passes near it, so each difference is judged by
+starts at zero, and misleading for one that passes near it, so each difference is checked by
 how much it changed the rows. One lost in rounding is retaken as a central difference, and
 then with longer steps, for as long as those are needed. One that jumps from a start at zero
 is retaken with shorter steps.

@@ -2,8 +2,8 @@
 
 What a polynomial leaves of a row over a short window is noise or curvature. Curvature's part
 falls steeply with the window's length, and a kink's in proportion. The part of noise stays
-level, down to windows so short that a rounded row is constant in them. A fast oscillation
-looks level too, but noise alone still jumps when an interval is halved many times.
+flat, down to windows so short that a rounded row is constant in them. A fast oscillation
+looks flat too, but noise alone still jumps when an interval is halved many times.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ NODES = np.array([0, 0.1303, 0.2917, 0.4142, 0.5772, 0.7321, 0.8542, 1.0])
 """Uneven, since rounding errors at even steps can lie on a line."""
 
 DEGREE = 3
-LEVEL = 5.0
+FLAT = 5.0
 """Noise differs by less than this factor between neighbouring windows, and a kink by 15."""
 
 SHORTEST = 3e-8
@@ -59,7 +59,7 @@ class Ray:
             second, third = two - 2 * one, three - 3 * two + 3 * one
             sizes = abs(self._jacobian) @ np.abs(GLANCE * self._direction) + np.abs(second)
             terms = np.abs(self._values) + abs(self._jacobian) @ np.abs(self._x)
-            # Rows far smaller than the rest, as in the tail of a peak, bend on any scale.
+            # Rows far smaller than the rest, as in the tail of a peak, curve on any scale.
             negligible = 100 * LOST * terms + GLANCE**2 * sizes.max()
             error = np.abs(one - second / 2 + third / 3 - predicted)
             wrong = error > GLANCE * sizes + np.abs(third) + negligible
@@ -72,15 +72,15 @@ class Ray:
         if len(windows) < 2:
             return noise
         scatters = [_scatter(window) for window in windows]
-        # The Jacobian may be all noise, so the rows' terms are judged by how far the rows move.
+        # The Jacobian may be all noise, so the size of the rows' terms comes from their changes.
         spans = np.abs(np.array(windows)).max(axis=1)
         rates = (spans / WINDOWS[: len(windows), None])[-3:].min(axis=0)
         rounding = LOST * (np.abs(self._values) + rates + spans)
         for index in range(len(windows) - 1):
             low, high = np.sort(scatters[index : index + 2], axis=0)
-            level = (high <= LEVEL * low) & (low > rounding[index + 1]) & (low > LEVEL * noise / 2)
-            if level.any() and self._jumps(windows[index], WINDOWS[index], level):
-                noise[level] = np.sqrt(2) * np.hypot(low, high)[level]
+            flat = (high <= FLAT * low) & (low > rounding[index + 1]) & (low > FLAT * noise / 2)
+            if flat.any() and self._jumps(windows[index], WINDOWS[index], flat):
+                noise[flat] = np.sqrt(2) * np.hypot(low, high)[flat]
         if noise.any():
             # Other rows show noise in one window only, or are too flat to cross a stair in two.
             seen = np.where(np.array(scatters) > rounding, scatters, np.inf).min(axis=0)

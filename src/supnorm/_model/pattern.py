@@ -7,7 +7,7 @@ from supnorm._linalg.explicit import flags
 from supnorm._types import Explicit, Indices, Sparse
 
 MOST_PADDING = 2
-"""A pattern with this many times the entries of a Jacobian is dearer than a new analysis."""
+"""A pattern with this many times the entries of a Jacobian costs more than a new analysis."""
 
 
 class StablePattern:

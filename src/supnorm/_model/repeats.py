@@ -140,9 +140,9 @@ def leaned_on(matrix: Explicit, multipliers: Floats, status: Status) -> list[Dep
     active = np.flatnonzero(multipliers)
     if active.size < 2 or not np.isfinite(multipliers).all():
         return []
-    forces = scale(matrix[active], rows=multipliers[active])
-    net = float(np.abs(forces.sum(axis=0)).max())
-    sizes = column_sizes(forces.T)
+    terms = scale(matrix[active], rows=multipliers[active])
+    net = float(np.abs(terms.sum(axis=0)).max())
+    sizes = column_sizes(terms.T)
     if not sizes.max() > CANCELLING * net:
         return []
     heavy = active[sizes > net]
@@ -204,7 +204,7 @@ class _Pairs:
             ends = factors * np.where(is_upper, limits.upper[rows], limits.lower[rows])
         keys = factors * (matrix @ scattered(size, 1))[rows] + np.arcsinh(ends.clip(-1e300, 1e300))
         first, second = _opposites(keys)
-        one, other = (scale(matrix[rows[side]], rows=factors[side]) for side in (first, second))
+        one, other = (scale(matrix[rows[part]], rows=factors[part]) for part in (first, second))
         left, terms = abs(one + other), abs(one) + abs(other)
         remainder = left.sum(axis=1) * reciprocal(terms.sum(axis=1), fill=0.0)
         room, reach = ends[first] + ends[second], np.abs(ends[first])
@@ -228,7 +228,7 @@ class _Pairs:
         return Box(lower, upper)
 
     def share(self, multipliers: Floats, stated: Box) -> Floats:
-        """Give each equality's multiplier to the inequality on whose side it pushes."""
+        """Give each equality's multiplier to the inequality that its sign makes active."""
         shared, own = multipliers.copy(), multipliers[self.kept]
         passed = np.where((own > 0) == np.isfinite(stated.upper[self.kept]), 0.0, own)
         shared[self.kept] -= passed

@@ -35,10 +35,10 @@ def conjugate_gradients(program: Program, check_time: Callable[[], None]) -> Ite
         point, solved = _minimise_in_box(quadratic, linear, box, point, check_time)
         residual = program.matrix @ point[:size] - point[size:]
         y = y + rho * residual * solved
-        held = np.where(
+        active = np.where(
             y > 0, point[size:] >= program.limits.upper, point[size:] <= program.limits.lower
         )
-        yield program.with_bound_multipliers(point[:size], y * held)
+        yield program.with_bound_multipliers(point[:size], y * active)
         error = float(np.abs(residual).max(initial=0.0))
         if solved and (error > last / 2 or not error):
             rho = min(2 * rho, LAST_RHO)
@@ -56,9 +56,12 @@ class _Quadratic:
 
     def __call__(self, vector: Floats) -> Floats:
         program, x = self.program, vector[: self.program.cost.size]
-        forces = self.rho * (program.matrix @ x - vector[x.size :])
+        multipliers = self.rho * (program.matrix @ x - vector[x.size :])
         return np.concatenate(
-            [program.hessian @ x + program.transposed @ forces + self.proximal * x, -forces]
+            [
+                program.hessian @ x + program.transposed @ multipliers + self.proximal * x,
+                -multipliers,
+            ]
         )
 
     def diagonal(self) -> Floats:

@@ -35,11 +35,11 @@ def polish(program: Program, answer: Answer) -> Iterator[Answer]:
         free = np.flatnonzero(~active[:size])
         rows = np.flatnonzero(active[size:])
         x, y = np.where(active[:size], targets[:size], answer.x), answer.y * active[size:]
-        held = matrix[rows][:, free]
+        normals = matrix[rows][:, free]
         shifts = REGULARISATION * np.repeat([1.0, -1.0], [free.size, rows.size])
         if shifts.size:
             system = sp.block_array(
-                [[hessian[free][:, free], held.T], [held, None]]
+                [[hessian[free][:, free], normals.T], [normals, None]]
             ) + sp.diags_array(shifts)
             try:
                 factors = splu(

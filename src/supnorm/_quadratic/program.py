@@ -77,8 +77,8 @@ class Scaling:
         limits = np.abs(
             np.concatenate(
                 [
-                    *(side / columns for side in program.box),
-                    *(side * rows for side in program.limits),
+                    *(limit / columns for limit in program.box),
+                    *(limit * rows for limit in program.limits),
                 ]
             )
         )
@@ -111,9 +111,9 @@ class Scaling:
         return Program(
             to_sparse(scale(program.hessian, self.columns / self.unit, self.columns)),
             program.cost * self.columns / self.unit,
-            Box(*(side / self.columns for side in program.box)),
+            Box(*(limit / self.columns for limit in program.box)),
             to_sparse(scale(program.matrix, self.rows, self.columns)),
-            Box(*(side * self.rows for side in program.limits)),
+            Box(*(limit * self.rows for limit in program.limits)),
         )
 
     def undo(self, answer: Answer) -> Answer:
@@ -136,7 +136,7 @@ def _in_range(sizes: Floats) -> bool:
 
 
 def as_convex(hessian: Sparse) -> Sparse:
-    """Judged with the diagonal scaled to one, so that units play no part."""
+    """Checked with the diagonal scaled to one, so that units play no part."""
     diagonal = hessian.diagonal()
     scales = reciprocal(np.sqrt(np.abs(diagonal)))
     scaled = to_sparse(scale(hessian, scales, scales))

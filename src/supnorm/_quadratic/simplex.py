@@ -30,8 +30,8 @@ def simplex(program: Program) -> Iterator[Answer]:
     normals = np.concatenate([program.matrix.toarray(), np.eye(size)])
     tops = np.append(program.limits.upper, np.where(lower > -np.inf, upper, np.inf))
     limits = np.column_stack([tops, np.append(program.limits.lower, np.full(size, -np.inf))])
-    rows, side = np.nonzero(np.isfinite(limits))
-    signs = 1.0 - 2 * side
+    rows, is_lower = np.nonzero(np.isfinite(limits))
+    signs = 1.0 - 2 * is_lower
     inequalities = signs[:, None] * normals[rows] @ lift
     matrix = np.block(
         [
@@ -41,14 +41,14 @@ def simplex(program: Program) -> Iterator[Answer]:
     )
     offsets = np.append(
         (program.hessian @ origin + program.cost) @ lift,
-        signs * (limits[rows, side] - normals[rows] @ origin),
+        signs * (limits[rows, is_lower] - normals[rows] @ origin),
     )
 
     def answer(solution: Floats) -> Answer:
         v, weights = np.split(np.maximum(solution, 0.0), [lift.shape[1]])
-        forces = np.bincount(rows, signs * weights, count + size).astype(float)
-        x = np.where(forces[count:] > 0, upper, origin + lift @ v)
-        return program.with_bound_multipliers(x, forces[:count])
+        multipliers = np.bincount(rows, signs * weights, count + size).astype(float)
+        x = np.where(multipliers[count:] > 0, upper, origin + lift @ v)
+        return program.with_bound_multipliers(x, multipliers[:count])
 
     order = offsets.size
     if offsets.min() >= 0:

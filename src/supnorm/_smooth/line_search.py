@@ -29,7 +29,7 @@ class Line:
     slope: float
     """At length 0; negative."""
     limit: float = np.inf
-    bend: Callable[[], float] | None = None
+    curvature: Callable[[], float] | None = None
     """The second derivative at length 0, if it is known."""
 
     def at(self, length: float) -> Sample:
@@ -71,8 +71,8 @@ def golden_section(line: Line, first: float) -> Sample:
 
 def quadratic(line: Line, first: float) -> Sample:
     """The minimum of Taylor's parabola; without a second derivative, of fitted parabolas."""
-    if line.bend is not None and (bend := line.bend()) > 0:
-        return backtracking(line, -line.slope / bend)
+    if line.curvature is not None and (curvature := line.curvature()) > 0:
+        return backtracking(line, -line.slope / curvature)
     return _narrow(line.function, *bracket(line, first), interpolate=True)
 
 

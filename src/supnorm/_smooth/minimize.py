@@ -18,7 +18,7 @@ from supnorm._model.problem import NonlinearProblem, ScaleLike, as_problem
 from supnorm._model.result import Result
 from supnorm._model.settings import as_options, one_of
 from supnorm._model.workers import Workers, WorkersLike
-from supnorm._smooth.judge import one_row
+from supnorm._smooth.checked import one_row
 from supnorm._smooth.rosen.method import solve_rosen
 from supnorm._smooth.rosen.options import RosenOptions
 from supnorm._smooth.sequential import method as sequential

@@ -109,9 +109,9 @@ def _lagrangian(
         gradient += weights @ constraints.matrix
         terms += np.abs(weights) @ constraints.magnitudes
     if problem.curvature is not None:
-        bend = problem.curvature.multiply(step)
-        value += float(step @ bend) / 2
-        gradient += bend
+        product = problem.curvature.multiply(step)
+        value += float(step @ product) / 2
+        gradient += product
         terms += problem.curvature.terms(np.abs(step))
     return value, gradient, terms
 

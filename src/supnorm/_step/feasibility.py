@@ -39,11 +39,11 @@ def _least_violation(
     """A step problem of its own: a row for each finite limit, and an empty one as the floor."""
     constraints, size = problem.constraints, problem.shape[1]
     limits = np.column_stack([constraints.limits.upper, constraints.limits.lower])
-    rows, side = np.nonzero(np.isfinite(limits))
-    factors = (1 - 2 * side) * scales[rows]
+    rows, is_lower = np.nonzero(np.isfinite(limits))
+    factors = (1 - 2 * is_lower) * scales[rows]
     jacobian = stack_rows([scale(constraints.matrix[rows], rows=factors), np.zeros((1, size))])
     violations = StepProblem(
-        values=np.append(-factors * limits[rows, side], 0.0),
+        values=np.append(-factors * limits[rows, is_lower], 0.0),
         jacobian=wrap(jacobian),
         loss=Maximum(np.arange(rows.size + 1) == rows.size),
         box=problem.box,

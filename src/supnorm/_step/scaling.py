@@ -25,7 +25,7 @@ class Units:
     """How much they change the loss."""
 
     def of_violation(self, elastic: Mask) -> float:
-        """The elastic constraints share a level, so they must share its unit."""
+        """The elastic constraints share one epigraph variable, so they must share its unit."""
         return float(np.exp(np.log(self.constraints[elastic]).mean())) if elastic.any() else 1.0
 
 

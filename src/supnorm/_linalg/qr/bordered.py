@@ -1,4 +1,4 @@
-"""Shortest solutions of  A v - e level = b,  where the level is free and costs nothing.
+"""Shortest solutions of  A v - e t = b,  where the epigraph variable t is free and costs nothing.
 
 The column e, like any long column of A, would fill the triangular factor of a sparse QR.
 So the QR takes the short columns S alone, and the long ones G form a border. On the rows
@@ -20,13 +20,13 @@ CANCELLED = 1e-8
 class BorderedQR:
     """The independent rows of [A, -e], of which there can be one more than A has columns."""
 
-    def __init__(self, matrix: Explicit, level: Floats) -> None:
+    def __init__(self, matrix: Explicit, t_column: Floats) -> None:
         self._long = np.zeros(matrix.shape[1], dtype=bool)
         if not isinstance(matrix, np.ndarray):
             self._long = find_long_rows(matrix.T.tocsr())
         self._short = matrix[:, ~self._long] if self._long.any() else matrix
         border = to_dense(matrix[:, self._long])
-        self._border = np.column_stack([border, -level]) if level.any() else border
+        self._border = np.column_stack([border, -t_column]) if t_column.any() else border
         self._qr = PivotedQR(self._short)
         self._responses = np.empty((self._short.shape[1], self._border.shape[1]))
         for index, column in enumerate(self._border.T):

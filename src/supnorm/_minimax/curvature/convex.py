@@ -39,7 +39,7 @@ def convex_dense(
         return hessian
     active = find_active()
     normals = to_dense(active.normals(linear)) * sizes
-    if active.level and active.rows.size:
+    if active.epigraphs and active.rows.size:
         normals[: active.rows.size] -= normals[0].copy()
     if not active.free.all():
         normals = np.concatenate([normals, np.eye(sizes.size)[~active.free]])
@@ -47,17 +47,17 @@ def convex_dense(
     lengths, basis = _eigen(normals.T @ normals)
     width = np.count_nonzero(lengths <= 1e-12)
     along, across = basis[:, :width], basis[:, width:]
-    bends, vectors = _eigen(along.T @ scaled @ along)
+    curvatures, vectors = _eigen(along.T @ scaled @ along)
     along = along @ vectors
     coupling = along.T @ scaled @ across
     # A smooth loss brings J'J, which is curvature enough.
-    bends = np.maximum(bends, 0.0 if linear.loss.smooth else -bends)
+    curvatures = np.maximum(curvatures, 0.0 if linear.loss.smooth else -curvatures)
     # Coupling to a nearly flat direction would take a huge curvature across the face.
     least = np.square(coupling).sum(axis=1) / (10 * np.abs(values).max())
-    factors = coupling * reciprocal(np.maximum(bends, least))[:, None]
-    rest, turned = _eigen(across.T @ scaled @ across - (bends * factors.T) @ factors)
+    factors = coupling * reciprocal(np.maximum(curvatures, least))[:, None]
+    rest, turned = _eigen(across.T @ scaled @ across - (curvatures * factors.T) @ factors)
     along, across = along + across @ factors.T, across @ turned
-    return ((bends * along) @ along.T + (np.maximum(rest, 0.0) * across) @ across.T) / units
+    return ((curvatures * along) @ along.T + (np.maximum(rest, 0.0) * across) @ across.T) / units
 
 
 def _eigen(matrix: Floats) -> tuple[Floats, Floats]:
@@ -77,19 +77,19 @@ def convex_sparse(
     `diagonal` is added afterwards, since an update of low rank may take it away again.
     """
     scaled = to_sparse(scale(hessian, sizes, sizes))
-    bends = column_sizes(scaled)
+    curvatures = column_sizes(scaled)
     added = np.zeros(sizes.size) if diagonal is None else diagonal
-    if _is_convex(scaled, LEAST_SHIFT * bends):
-        return (hessian + sp.diags_array(added + LEAST_SHIFT * bends / sizes**2)).tocsr()
+    if _is_convex(scaled, LEAST_SHIFT * curvatures):
+        return (hessian + sp.diags_array(added + LEAST_SHIFT * curvatures / sizes**2)).tocsr()
     active = find_active()
     normals = to_sparse(scale(active.normals(linear), columns=sizes))
     normals = normals[np.flatnonzero(short_rows(normals))]
     normals = scale(normals, rows=reciprocal(column_sizes(normals.T)))
-    normals = scale(normals, rows=np.sqrt(column_sizes(scale(normals, columns=bends).T)))
-    across = normals.T @ normals + sp.diags_array(bends * ~active.free)
+    normals = scale(normals, rows=np.sqrt(column_sizes(scale(normals, columns=curvatures).T)))
+    across = normals.T @ normals + sp.diags_array(curvatures * ~active.free)
     negative = np.maximum(-scaled.diagonal(), 0.0)
     for stiffness, flip, shift in ATTEMPTS:
-        trial, shifts = to_sparse(scaled + stiffness * across), flip * negative + shift * bends
+        trial, shifts = to_sparse(scaled + stiffness * across), flip * negative + shift * curvatures
         if _is_convex(trial, shifts):
             break
     else:

@@ -28,15 +28,15 @@ class LimitedMemory:
         for old, new, part in zip(before.jacobians, after.jacobians, weights, strict=True):
             if (long := part * ~short_rows(new)).any():
                 change += long @ new - long @ old
-        if (bend := step @ change) > 1e-8 * np.linalg.norm(step / scale) * np.linalg.norm(
+        if (curvature := step @ change) > 1e-8 * np.linalg.norm(step / scale) * np.linalg.norm(
             change * scale
         ):
-            self._squares = FADING * self._squares + np.square([change, step]) / bend
+            self._squares = FADING * self._squares + np.square([change, step]) / curvature
             # Exact where the Hessian is diagonal. The prior holds variables that have not moved.
             units = np.square([1 / scale, scale])
             prior = PRIOR * (self._squares / units).mean(axis=1)[:, None] * units
             shape = np.sqrt(np.divide(*(self._squares + prior)))
-            self._diagonal = shape * (change @ (change / shape)) / bend
+            self._diagonal = shape * (change @ (change / shape)) / curvature
         if self._diagonal is not None:
             self._pairs.append((step, change))
 

@@ -25,7 +25,7 @@ from supnorm._types import Explicit, Floats, Sparse
 DENSE_ORDER = 60
 """Up to this order a quasi-Newton matrix learns fast enough, whatever the sparsity."""
 
-HELD_BACK = 0.01
+REGION_SHARE = 0.01
 """The part of the predicted decrease that the region's multipliers must account for."""
 
 NEARNESS = 1e-3
@@ -70,8 +70,8 @@ class SecondOrder:
                 self._limited.add(point, outcome, weights, region.scale)
         if not self._needed and (gain < GOOD or point.x.size <= DENSE_ORDER):
             edge = np.abs(solution.step) >= 0.9 * region.widths
-            held_back = np.abs(solution.bound_multipliers * solution.step)[edge].sum()
-            self._needed = bool(held_back > HELD_BACK * (point.value - solution.value))
+            of_region = np.abs(solution.bound_multipliers * solution.step)[edge].sum()
+            self._needed = bool(of_region > REGION_SHARE * (point.value - solution.value))
         elif self._dense and gain > GOOD and _is_vertex(point, solution):
             self._needed = False
 

@@ -13,7 +13,7 @@ def lagrangian_weights(
     """The weights of the rows of each of the user's functions.
 
     A row that is only about to become active has no multiplier. In a sparse problem its own
-    variables then seem free to move, and it overshoots the level. `padded` gives every row a
+    variables then seem free to move, and it overshoots the maximum. `padded` gives every row a
     little weight, as a barrier would, which vanishes with the predicted decrease.
     """
     rows = solution.multipliers

@@ -13,10 +13,10 @@ NOISE = 1e-13
 
 
 def cone_descent(face: Face, x: Floats, gradient: Floats) -> Descent:
-    """Leaves held the limits whose multipliers are positive."""
+    """Leaves active the limits whose multipliers are positive."""
     touching = face.touching(x)
     noise = NOISE * float(np.linalg.norm(gradient * face.sizes))
-    face.adopt(np.where((face.sides == touching) | face.equal, touching, 0.0))
+    face.adopt(np.where((face.signs == touching) | face.equal, touching, 0.0))
     descent = face.descent(gradient)
     while (leaving := np.flatnonzero(face.pulls(descent) > noise)).size:
         face.release(leaving)
@@ -27,7 +27,7 @@ def cone_descent(face: Face, x: Floats, gradient: Floats) -> Descent:
         if outwards[entering] <= noise:
             break
         weights = np.maximum(-face.pulls(descent), 0.0)
-        face.hold(entering, touching[entering])
+        face.activate(entering, touching[entering])
         descent = _restore_signs(face, gradient, weights, noise)
     return descent
 

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from supnorm._model.result import Status
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._smooth.line_search import Line
 from supnorm._smooth.rosen.cone import cone_descent
 from supnorm._smooth.rosen.face import Descent, Face
 from supnorm._smooth.rosen.memory import FaceMemory
 from supnorm._smooth.rosen.options import RosenOptions
-from supnorm._smooth.rosen.path import first_wall, follow
+from supnorm._smooth.rosen.path import first_breakpoint, follow
 from supnorm._types import Floats
 
 DROPPING = 1.25
@@ -34,7 +34,7 @@ RESCALED = 4.0
 class Knowledge:
     """What a caller may know about the objective's curvature."""
 
-    bend: Callable[[Floats, Floats], float] | None = None
+    curvature: Callable[[Floats, Floats], float] | None = None
     """The second derivative at x along a direction."""
     sizes: Callable[[Floats], Floats] | None = None
     """The scale at x in which the Hessian's diagonal is about even."""
@@ -43,21 +43,21 @@ class Knowledge:
 class RosenLoop:
     def __init__(
         self,
-        judge: Judge,
+        checked: CheckedProblem,
         face: Face,
         x: Floats,
         options: RosenOptions,
         knowledge: Knowledge,
         report: Callable[..., Any],
     ) -> None:
-        self._judge = judge
+        self._checked = checked
         self.face = face
         self._options = options
         self._knowledge = knowledge
         self._report = report
         self.x = x
-        self._value = judge.value(x)
-        self._gradient = judge.gradient(x)
+        self._value = checked.value(x)
+        self._gradient = checked.gradient(x)
         if not np.isfinite(self._value + self._gradient.sum()):
             raise ValueError(
                 "fun or its gradient is not finite at the first feasible point; tighten bounds"
@@ -67,24 +67,24 @@ class RosenLoop:
         face.adopt(face.touching(x))
 
     def weights(self, descent: Descent | None = None) -> Floats:
-        forces = (descent or self.face.descent(self._gradient)).forces
-        return self.face.polyhedron.users_multipliers(forces / self.face.units)
+        multipliers = (descent or self.face.descent(self._gradient)).multipliers
+        return self.face.polyhedron.users_multipliers(multipliers / self.face.units)
 
     def run(self) -> Status:
-        judge = self._judge
-        while not judge.is_unbounded(self._value):
+        checked = self._checked
+        while not checked.is_unbounded(self._value):
             self._rescale()
             descent = self._drop(self.face.descent(self._gradient))
             if self._is_solved(descent):
                 return Status.OPTIMAL
-            judge.monitor.check()
+            checked.monitor.check()
             if not self._step(descent):
                 self._memory.clear()
                 descent = cone_descent(self.face, self.x, self._gradient)
-                if judge.accepts(self.x, self.weights(descent)):
+                if checked.accepts(self.x, self.weights(descent)):
                     return Status.OPTIMAL
                 if not self._step(descent) and not self._sharpen():
-                    settled = judge.accepts(self.x, self.weights(), settling=True)
+                    settled = checked.accepts(self.x, self.weights(), settling=True)
                     return Status.OPTIMAL if settled else Status.STALLED
             self._report(self.x, self._value)
         return Status.UNBOUNDED
@@ -108,18 +108,18 @@ class RosenLoop:
         return self.face.descent(self._gradient)
 
     def _is_solved(self, descent: Descent) -> bool:
-        """The check is dear, so it waits for a small decrease, and ever longer after failing."""
-        judge, nit = self._judge, self._judge.monitor.nit
-        small = judge.is_negligible(self._decrease, self._value)
+        """The expensive check waits for a small decrease, and ever longer after failing."""
+        checked, nit = self._checked, self._checked.monitor.nit
+        small = checked.is_negligible(self._decrease, self._value)
         if not small or nit < self._next_check:
             return False
         self._next_check = nit + 1 + nit // 20
-        return judge.accepts(self.x, self.weights(descent))
+        return checked.accepts(self.x, self.weights(descent))
 
     def _sharpen(self) -> bool:
-        if not self._judge.sharpen():
+        if not self._checked.sharpen():
             return False
-        self._gradient = self._judge.gradient(self.x)
+        self._gradient = self._checked.gradient(self.x)
         return True
 
     def _step(self, descent: Descent) -> bool:
@@ -129,8 +129,8 @@ class RosenLoop:
             return False
         memory.length = memory.length or 0.5 / np.abs(steepest).max()
         direction = memory.direction(face, steepest)
-        wall, beyond = first_wall(face, self.x, direction), None
-        limit = wall.length
+        blocking, beyond = first_breakpoint(face, self.x, direction), None
+        limit = blocking.length
         if limit < 1 and not self._options.original:
             beyond, limit = face.copy(), 1.0
             direction = follow(beyond, self.x, direction)
@@ -139,26 +139,26 @@ class RosenLoop:
         if not length:
             return False
         if length == limit and beyond is None:
-            face.hold(wall.items, wall.sides)
+            face.activate(blocking.items, blocking.signs)
         self.face = beyond if length == limit and beyond is not None else face
         return self._move(self.x + length * direction * face.sizes, length)
 
     def _line(self, direction: Floats, limit: float) -> Line:
-        x, box, bend = self.x, self._judge.problem.box, self._knowledge.bend
+        x, box, curvature = self.x, self._checked.problem.box, self._knowledge.curvature
         return Line(
-            lambda length: self._judge.value(box.clip(x + length * direction)),
+            lambda length: self._checked.value(box.clip(x + length * direction)),
             self._value,
             float(self._gradient @ direction),
             limit,
-            None if bend is None else lambda: bend(x, direction),
+            None if curvature is None else lambda: curvature(x, direction),
         )
 
     def _move(self, x: Floats, length: float) -> bool:
-        judge, memory = self._judge, self._memory
+        checked, memory = self._checked, self._memory
         x = self.face.settle(x)
-        value, gradient = judge.value(x), judge.gradient(x)
+        value, gradient = checked.value(x), checked.gradient(x)
         if not (value < self._value and np.isfinite(gradient).all()):
-            self.face.adopt(self.face.sides * (self.face.sides == self.face.touching(self.x)))
+            self.face.adopt(self.face.signs * (self.face.signs == self.face.touching(self.x)))
             return False
         if not memory.add(self.face, x - self.x, gradient - self._gradient) and memory.length:
             memory.length *= 2 * max(length, 0.5)

@@ -28,20 +28,20 @@ class FaceMemory:
         """False if the pair shows no upward curvature."""
         step = face.tangent(step / face.sizes)
         change = face.tangent(change * face.sizes)
-        bend = float(step @ change)
-        if not bend > 1e-8 * np.linalg.norm(step) * np.linalg.norm(change):
+        curvature = float(step @ change)
+        if not curvature > 1e-8 * np.linalg.norm(step) * np.linalg.norm(change):
             return False
-        self._pairs.append((step * face.sizes, change / face.sizes, bend))
-        self.length = bend / float(change @ change)
+        self._pairs.append((step * face.sizes, change / face.sizes, curvature))
+        self.length = curvature / float(change @ change)
         return True
 
     def direction(self, face: Face, steepest: Floats) -> Floats:
         assert self.length is not None
         vector, shares = steepest / face.sizes, []
-        for step, change, bend in reversed(self._pairs):
-            shares.append(step @ vector / bend)
+        for step, change, curvature in reversed(self._pairs):
+            shares.append(step @ vector / curvature)
             vector -= shares[-1] * change
         vector *= self.length * face.sizes**2
-        for step, change, bend in self._pairs:
-            vector += (shares.pop() - change @ vector / bend) * step
+        for step, change, curvature in self._pairs:
+            vector += (shares.pop() - change @ vector / curvature) * step
         return face.tangent(vector / face.sizes)

@@ -8,7 +8,7 @@ from supnorm._model.arrays import as_hessian
 from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
 from supnorm._model.result import Status
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._smooth.rosen.face import Face
 from supnorm._smooth.rosen.loop import Knowledge, RosenLoop
 from supnorm._smooth.rosen.options import VARIANTS, RosenOptions
@@ -40,10 +40,10 @@ def _from_hessian(problem: NonlinearProblem) -> Knowledge:
     if (hess := problem.hess) is None:
         return Knowledge()
 
-    def bend(x: Floats, direction: Floats) -> float:
+    def curvature(x: Floats, direction: Floats) -> float:
         return float(direction @ (as_hessian(hess(x, np.ones(1)), x.size, "hess") @ direction))
 
-    return Knowledge(bend)
+    return Knowledge(curvature)
 
 
 class _Run:
@@ -63,29 +63,31 @@ class _Run:
         self._start = (
             Projection(problem.start) if self._repairs else self._by_program(problem.start)
         )
-        self._judge = Judge(problem, self._start.x, tol, monitor)
+        self._checked = CheckedProblem(problem, self._start.x, tol, monitor)
         self._stage: Repair | RosenLoop | None = None
 
     def solve(self) -> Status:
-        judge, options, problem = self._judge, self._options, self._problem
+        checked, options, problem = self._checked, self._options, self._problem
         if self._start.failure is not None:
             return self._start.failure
         polyhedron = merge_parallel(problem.box, problem.linear)
         if options.remove_redundant:
             polyhedron = remove_redundant(polyhedron, self._monitor)
         x = self._start.x
-        sizes = self._knowledge.sizes(x) if self._knowledge.sizes else judge.sizes
+        sizes = self._knowledge.sizes(x) if self._knowledge.sizes else checked.sizes
         if self._repairs:
             self._stage = repair = Repair(
-                judge, Face(polyhedron, sizes, options.by_svd), x, options, self._report
+                checked, Face(polyhedron, sizes, options.by_svd), x, options, self._report
             )
-            repaired = repair.run() and problem.linear.hold(repair.x, judge.sizes)
+            repaired = repair.run() and problem.linear.hold(repair.x, checked.sizes)
             self._start = Projection(repair.x) if repaired else self._by_program(repair.x)
             self._stage = None
             if self._start.failure is not None:
                 return self._start.failure
         face = Face(polyhedron, sizes, options.by_svd)
-        self._stage = RosenLoop(judge, face, self._start.x, options, self._knowledge, self._report)
+        self._stage = RosenLoop(
+            checked, face, self._start.x, options, self._knowledge, self._report
+        )
         return self._stage.run()
 
     def ending(self, status: Status) -> Ending:
@@ -94,7 +96,7 @@ class _Run:
             weights = stage.weights()
         elif weights is None:
             weights = np.zeros(self._problem.linear.matrix.shape[0])
-        return self._judge.ending((stage or self._start).x, weights, status)
+        return self._checked.ending((stage or self._start).x, weights, status)
 
     def _by_program(self, x: Floats) -> Projection:
         return project(

@@ -77,16 +77,18 @@ def merge_parallel(box: Box, rows: LinearRows) -> Polyhedron:
 
 
 def remove_redundant(polyhedron: Polyhedron, monitor: Monitor) -> Polyhedron:
-    """Drop each limit that the others imply, at the price of a linear program each.
+    """Drop each limit that the others imply, at the cost of a linear program each.
 
     The limit is loosened and its row pushed towards it (Caron, McDonald and Ponic, 1989).
     """
     size, matrix = polyhedron.size, polyhedron.matrix
     limits = np.array(polyhedron.limits)
-    for side, row in np.argwhere(np.isfinite(limits[:, size:]) & (limits[0] < limits[1])[size:]):
+    for is_upper, row in np.argwhere(
+        np.isfinite(limits[:, size:]) & (limits[0] < limits[1])[size:]
+    ):
         monitor.check()
-        sign, limit = 2 * side - 1, limits[side, size + row]
-        limits[side, size + row] += sign * (1 + abs(limit))
+        sign, limit = 2 * is_upper - 1, limits[is_upper, size + row]
+        limits[is_upper, size + row] += sign * (1 + abs(limit))
         others = LinearConstraint(matrix, *limits[:, size:])
         found = milp(
             -sign * matrix[[row]].toarray()[0],
@@ -95,7 +97,7 @@ def remove_redundant(polyhedron: Polyhedron, monitor: Monitor) -> Polyhedron:
             options={"presolve": False},
         )
         redundant = found.success and -found.fun <= sign * limit + NEARNESS * abs(limit)
-        limits[side, size + row] = sign * np.inf if redundant else limit
+        limits[is_upper, size + row] = sign * np.inf if redundant else limit
     kept = np.flatnonzero(np.isfinite(limits[:, size:]).any(axis=0))
     items = np.append(np.arange(size), size + kept)
     return replace(

@@ -10,25 +10,30 @@ from typing import Any
 import numpy as np
 
 from supnorm._model.bounds import Box
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._smooth.rosen.cone import cone_descent
 from supnorm._smooth.rosen.face import Face
 from supnorm._smooth.rosen.options import VARIANTS, RosenOptions
-from supnorm._smooth.rosen.path import first_wall, follow
+from supnorm._smooth.rosen.path import first_breakpoint, follow
 from supnorm._types import Floats, Indices
 
 OBJECTIVE_SHARE = 0.5
 OVERSHOOT = 1.5
-"""A path that bends repairs less than its first direction promises."""
+"""A projected path repairs less than its first direction promises."""
 
 HOPELESS = 1e-9
 
 
 class Repair:
     def __init__(
-        self, judge: Judge, face: Face, x: Floats, options: RosenOptions, report: Callable[..., Any]
+        self,
+        checked: CheckedProblem,
+        face: Face,
+        x: Floats,
+        options: RosenOptions,
+        report: Callable[..., Any],
     ) -> None:
-        self._judge = judge
+        self._checked = checked
         self._face = face
         self.x = x
         self._options = options
@@ -40,17 +45,17 @@ class Repair:
         """Whether a feasible point was reached. If not, the constraints may well be
         inconsistent."""
         face, polyhedron = self._face, self._face.polyhedron
-        for _ in range(100 + 10 * face.sides.size):
+        for _ in range(100 + 10 * face.signs.size):
             excess = self._excess(self.x)
             if not excess.any():
                 return True
-            self._judge.monitor.check()
+            self._checked.monitor.check()
             values, (lower, upper) = polyhedron.values(self.x), polyhedron.limits
             relaxed = Box(np.where(excess < 0, values, lower), np.where(excess > 0, values, upper))
             if not self._step(excess, relaxed):
                 break
-            violation = self._judge.problem.linear.violation(self.x)
-            self._report(self.x, self._judge.value(self.x), violation)
+            violation = self._checked.problem.linear.violation(self.x)
+            self._report(self.x, self._checked.value(self.x), violation)
         return False
 
     def _excess(self, x: Floats) -> Floats:
@@ -97,7 +102,7 @@ class Repair:
         repair = (
             np.abs(excess[chosen]) if self._variant.weighted else np.ones(chosen.size)
         ) @ repairs
-        gradient = self._judge.gradient(self.x)
+        gradient = self._checked.gradient(self.x)
         downhill = self._unit_descent(-1, np.nan_to_num(gradient, posinf=0, neginf=0), relaxed)
         direction = OBJECTIVE_SHARE * downhill + (1 - OBJECTIVE_SHARE) * repair / np.linalg.norm(
             repair
@@ -109,14 +114,14 @@ class Repair:
         face.adopt(1.0 * face.equal)
         rates, touching = face.rates(direction), face.touching(self.x)
         face.adopt(np.where(touching * rates < 0, 0.0, touching))
-        wall = first_wall(face, self.x, direction)
+        blocking = first_breakpoint(face, self.x, direction)
         box = face.polyhedron.box
-        straight = box.clip(self.x + min(wall.length, 1.0) * direction * face.sizes)
-        bent = (
+        straight = box.clip(self.x + min(blocking.length, 1.0) * direction * face.sizes)
+        projected = (
             straight
             if self._options.original
             else box.clip(self.x + follow(face, self.x, direction) * face.sizes)
         )
-        best = min(bent, straight, key=lambda x: np.abs(self._excess(x)).sum())
+        best = min(projected, straight, key=lambda x: np.abs(self._excess(x)).sum())
         moved, self.x = not np.array_equal(best, self.x), best
         return moved

@@ -21,7 +21,7 @@ WEIGHT = 10.0
 tangent."""
 
 RESERVE = 0.02
-"""The part of each rise that is held back: at the optimum itself F no longer pins x down."""
+"""The part of each rise that is kept in reserve: at the optimum itself F no longer pins x down."""
 
 VANISHED = 1e-3
 MOST_ROUNDS = 100
@@ -41,7 +41,7 @@ class KowalikOptions(SequentialOptions):
 
 
 def solve_by_bracketing(subproblems: Subproblems, options: KowalikOptions) -> Status:
-    form, judge = subproblems.form, subproblems.judge
+    form, checked = subproblems.form, subproblems.checked
     step, safe, upper = 0.1, None, np.inf
     level = form.at(subproblems.x).f - step
     if options.bracket is not None:
@@ -62,10 +62,10 @@ def solve_by_bracketing(subproblems: Subproblems, options: KowalikOptions) -> St
             step *= 4 if safe is None else 1
             level, safe = level - step if safe is None else safe, None
             continue
-        if np.abs(violation).max(initial=0.0) <= 10 * WEIGHT * judge.tol:
+        if np.abs(violation).max(initial=0.0) <= 10 * WEIGHT * checked.tol:
             if subproblems.is_solution(x):
                 return Status.OPTIMAL
-            if not judge.sharpen() and distance < 1e-13 * max(abs(level), 1e-3):
+            if not checked.sharpen() and distance < 1e-13 * max(abs(level), 1e-3):
                 break
         tangent = distance**2 / above
         step = tangent if level + tangent < upper and tangent < 100 * distance else distance

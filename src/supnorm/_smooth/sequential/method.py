@@ -14,7 +14,7 @@ from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
 from supnorm._model.result import Status
 from supnorm._model.settings import as_options
-from supnorm._smooth.judge import Judge, one_row
+from supnorm._smooth.checked import CheckedProblem, one_row
 from supnorm._smooth.sequential.kowalik import KowalikOptions, solve_by_bracketing
 from supnorm._smooth.sequential.multiplier import solve_by_multipliers
 from supnorm._smooth.sequential.subproblems import SequentialOptions, Subproblems
@@ -38,19 +38,21 @@ def solve_sequential(
 ) -> Ending:
     kind, solve = METHODS[method]
     settings = as_options(options, kind)
-    judge = Judge(problem, problem.start, tol, monitor)
-    subproblems, earlier = Subproblems(judge, settings), monitor.nit
+    checked = CheckedProblem(problem, problem.start, tol, monitor)
+    subproblems, earlier = Subproblems(checked, settings), monitor.nit
     status = monitor.run(lambda: solve(subproblems, settings))
     x, weights, advice = subproblems.x, subproblems.form.users_weights(subproblems.multipliers), ""
     duals = [entry["dual_bound"] for entry in monitor.history[earlier:] if "dual_bound" in entry]
-    if status is Status.STALLED and not judge.is_feasible(x):
+    if status is Status.STALLED and not checked.is_feasible(x):
         least = _least_violation(problem, x, monitor)
         if least.status is Status.INFEASIBLE:
             x, status = least.result.x, least.status
             weights = np.append(least.multipliers(linear=False), least.multipliers(linear=True))
     if status is Status.STALLED and duals and np.isnan(duals[-1]):
         advice = NO_INTERIOR
-    return judge.ending(x, weights, status, advice, **({"dual_bound": duals[-1]} if duals else {}))
+    return checked.ending(
+        x, weights, status, advice, **({"dual_bound": duals[-1]} if duals else {})
+    )
 
 
 def _least_violation(problem: NonlinearProblem, x: Floats, monitor: Monitor) -> Ending:

@@ -33,10 +33,10 @@ def solve_by_multipliers(subproblems: Subproblems) -> Status:
         errors = np.abs(shifted - theta)
         error = float(errors.max(initial=0.0))
         subproblems.conclude(x, -2 * sigma * shifted, sigma=float(sigma.max(initial=0.0)))
-        if error <= 10 * subproblems.judge.tol:
+        if error <= 10 * subproblems.checked.tol:
             if subproblems.is_solution(x):
                 return Status.OPTIMAL
-            failures += error < 1e-3 * subproblems.judge.tol and not subproblems.judge.sharpen()
+            failures += error < 1e-3 * subproblems.checked.tol and not subproblems.checked.sharpen()
         growth = np.where((errors > PROGRESS * least) & (errors > 1e-13), GROWTH, 1.0)
         sigma, theta = growth * sigma, (shifted if error < least else theta) / growth
         least = min(least, error)

@@ -7,7 +7,7 @@ import numpy as np
 from supnorm._linalg.explicit import column_sizes, reciprocal, scale, to_dense
 from supnorm._minimax.magnitudes import distances
 from supnorm._minimax.model import Trial
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._types import Explicit, Floats
 
 
@@ -17,24 +17,25 @@ class Values(NamedTuple):
 
 
 class StandardForm:
-    def __init__(self, judge: Judge) -> None:
-        self._model, start = judge.model, judge.start
+    def __init__(self, checked: CheckedProblem) -> None:
+        self._model, start = checked.model, checked.start
         self._trial: Trial = start
-        linear, elastic = judge.problem.linear, judge.model.elastic
+        linear, elastic = checked.problem.linear, checked.model.elastic
         lower, upper = elastic.limits.followed_by(linear.limits)
         self._count = lower.size
-        self._rows, side = np.nonzero(
+        self._rows, is_upper = np.nonzero(
             np.column_stack([lower > -np.inf, (upper < np.inf) & (lower < upper)])
         )
-        self._limits = np.where(side, upper[self._rows], lower[self._rows])
+        self._limits = np.where(is_upper, upper[self._rows], lower[self._rows])
         self.equal = (lower == upper)[self._rows]
         constraints = start.linear.constraints
-        changes = column_sizes(scale(constraints.matrix, columns=judge.sizes).T)
-        self._factors = (1 - 2 * side) * reciprocal(np.maximum(changes, distances(constraints)))[
-            self._rows
-        ]
+        changes = column_sizes(scale(constraints.matrix, columns=checked.sizes).T)
+        self._factors = (1 - 2 * is_upper) * reciprocal(
+            np.maximum(changes, distances(constraints))
+        )[self._rows]
         self.unit = (
-            float((start.linear.jacobian.column_sizes * judge.sizes).max()) or judge.magnitudes.row
+            float((start.linear.jacobian.column_sizes * checked.sizes).max())
+            or checked.magnitudes.row
         )
 
     def at(self, x: Floats) -> Values:

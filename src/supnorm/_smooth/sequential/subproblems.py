@@ -10,7 +10,7 @@ import scipy.optimize
 from supnorm._model.monitor import Halt
 from supnorm._model.result import Status
 from supnorm._model.settings import flag, one_of
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._smooth.sequential.standard_form import StandardForm, Values
 from supnorm._smooth.sequential.variables import Variables
 from supnorm._smooth.unconstrained.method import METHODS, new_search
@@ -41,12 +41,12 @@ Penalty = Callable[[Values], Penalised]
 class Subproblems:
     """`x` and `multipliers` are the latest ones, and so the answer."""
 
-    def __init__(self, judge: Judge, options: SequentialOptions) -> None:
-        self.judge, self.form, self.x = judge, StandardForm(judge), judge.start.x
+    def __init__(self, checked: CheckedProblem, options: SequentialOptions) -> None:
+        self.checked, self.form, self.x = checked, StandardForm(checked), checked.start.x
         self.multipliers = np.zeros(self.form.equal.size)
-        self._sizes = judge.sizes.copy()
+        self._sizes = checked.sizes.copy()
         self._keep = flag(options.keep_hessian, "keep_hessian")
-        self._variables = Variables(judge.problem.box, self._sizes)
+        self._variables = Variables(checked.problem.box, self._sizes)
         default = "fletcher" if self.x.size <= MANY_VARIABLES else "l-bfgs-b"
         inner = one_of(options.inner or default, [*METHODS, "l-bfgs-b"], "inner")
         self._search = (
@@ -55,7 +55,7 @@ class Subproblems:
 
     def minimise(self, penalty: Penalty, start: Floats, accuracy: float) -> Floats | None:
         """The minimiser, or None if the penalty function seems to have none."""
-        self.judge.monitor.check()
+        self.checked.monitor.check()
         objective = Objective(
             lambda x: self.value(penalty, x), lambda x: self._gradient(penalty, x)
         )
@@ -67,7 +67,7 @@ class Subproblems:
         return x if (np.abs(x) < 1e12 * self._sizes).all() else None
 
     def value(self, penalty: Penalty, x: Floats) -> float:
-        self.judge.monitor.check_time()
+        self.checked.monitor.check_time()
         values = self.form.at(x)
         with np.errstate(all="ignore"):
             value = penalty(values).value
@@ -75,15 +75,17 @@ class Subproblems:
 
     def conclude(self, x: Floats, multipliers: Floats, **details: Any) -> None:
         """End an iteration at x."""
-        self.x, self.multipliers, judge, values = x, multipliers, self.judge, self.form.at(x)
-        if judge.is_unbounded(values.f * self.form.unit) and judge.is_feasible(x):
+        self.x, self.multipliers, checked, values = x, multipliers, self.checked, self.form.at(x)
+        if checked.is_unbounded(values.f * self.form.unit) and checked.is_feasible(x):
             raise Halt(Status.UNBOUNDED)
-        judge.monitor.record(x, values.f * self.form.unit, judge.problem.function.nfev, **details)
+        checked.monitor.record(
+            x, values.f * self.form.unit, checked.problem.function.nfev, **details
+        )
 
     def is_solution(self, x: Floats) -> bool:
         """The method's multipliers are tried first. They are often less exact than its point."""
         weights = self.form.users_weights(self.multipliers)
-        if accepted := self.judge.accepts(x, weights, settling=True):
+        if accepted := self.checked.accepts(x, weights, settling=True):
             self.x = x
         return accepted
 
@@ -116,7 +118,7 @@ class Subproblems:
 
     def _by_scipy(self, objective: Objective, start: Floats) -> Floats:
         """L-BFGS-B gives up at an infinite value, so that is replaced by a steep bowl."""
-        sizes, box = self._sizes, self.judge.problem.box
+        sizes, box = self._sizes, self.checked.problem.box
         best = objective.value(start), start
 
         def both(u: Floats) -> tuple[float, Floats]:

@@ -37,13 +37,13 @@ class SumtOptions(SequentialOptions):
 
 
 def solve_by_barrier(subproblems: Subproblems, options: SumtOptions) -> Status:
-    form, judge = subproblems.form, subproblems.judge
+    form, checked = subproblems.form, subproblems.checked
     if not _find_interior(subproblems):
         return Status.STALLED
     r = _first_r(subproblems, options.first_r)
     path = list[tuple[float, Floats]]()
     while r > LAST_R:
-        penalty, box = partial(_penalty, form, r), judge.problem.box
+        penalty, box = partial(_penalty, form, r), checked.problem.box
         starts = [subproblems.x, *([box.clip(_extrapolate(path, r))] if len(path) > 1 else [])]
         start = min(starts, key=partial(subproblems.value, penalty))
         x = subproblems.minimise(penalty, start, 1e-10 * r)
@@ -54,12 +54,12 @@ def solve_by_barrier(subproblems: Subproblems, options: SumtOptions) -> Status:
             dual = form.unit * (values.f - float(multipliers @ values.g))
             subproblems.conclude(x, multipliers, r=r, dual_bound=dual)
             path = [*path, (r, x)][-PATH_POINTS:] if options.extrapolate else []
-            near = gap <= np.sqrt(judge.tol) * max(abs(values.f), 1.0)
+            near = gap <= np.sqrt(checked.tol) * max(abs(values.f), 1.0)
             candidates = [box.clip(_extrapolate(path, 0.0)), x] if path else [x]
             if near and any(map(subproblems.is_solution, candidates)):
                 return Status.OPTIMAL
-            if gap < judge.tol:
-                judge.sharpen()
+            if gap < checked.tol:
+                checked.sharpen()
         r /= options.reduction
     return Status.STALLED
 
@@ -113,7 +113,7 @@ def _first_r(subproblems: Subproblems, choice: str | float) -> float:
     decrease that Newton's method would predict. Either may have no sensible answer."""
     if not isinstance(choice, str):
         return choice
-    form, sizes = subproblems.form, subproblems.judge.sizes
+    form, sizes = subproblems.form, subproblems.checked.sizes
     g = form.at(subproblems.x).g[~form.equal]
     derivatives = form.derivatives(subproblems.x)
     if not g.size or derivatives is None:

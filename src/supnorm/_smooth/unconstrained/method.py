@@ -9,7 +9,7 @@ from supnorm._model.monitor import Monitor
 from supnorm._model.problem import NonlinearProblem
 from supnorm._model.result import Status
 from supnorm._model.settings import one_of
-from supnorm._smooth.judge import Judge
+from supnorm._smooth.checked import CheckedProblem
 from supnorm._smooth.line_search import SEARCHES
 from supnorm._smooth.unconstrained.nelder_mead import NelderMead
 from supnorm._smooth.unconstrained.powell import Powell
@@ -55,31 +55,33 @@ def solve_unconstrained(
             f"options={{'inner': {method!r}}}, or method='auto'"
         )
     search = new_search(method, problem.start.size, options.line_search)
-    judge = Judge(problem, problem.start, tol, monitor)
-    sizes = judge.sizes.copy()
+    checked = CheckedProblem(problem, problem.start, tol, monitor)
+    sizes = checked.sizes.copy()
     objective = Objective(
-        lambda u: judge.value(sizes * u), lambda u: sizes * judge.gradient(sizes * u)
+        lambda u: checked.value(sizes * u), lambda u: sizes * checked.gradient(sizes * u)
     )
     search.begin(objective, problem.start / sizes)
-    status = monitor.run(lambda: _iterate(search, objective, judge, sizes))
-    return judge.ending(sizes * search.x, np.empty(0), status)
+    status = monitor.run(lambda: _iterate(search, objective, checked, sizes))
+    return checked.ending(sizes * search.x, np.empty(0), status)
 
 
 def _iterate(
-    search: UnconstrainedSearch, objective: Objective, judge: Judge, sizes: Floats
+    search: UnconstrainedSearch, objective: Objective, checked: CheckedProblem, sizes: Floats
 ) -> Status:
-    monitor, none = judge.monitor, np.empty(0)
+    monitor, none = checked.monitor, np.empty(0)
     restarts = next_check = 0
-    while not judge.is_unbounded(search.value):
+    while not checked.is_unbounded(search.value):
         monitor.check()
         change, x = search.step(), sizes * search.x
-        monitor.record(x, search.value, judge.problem.function.nfev)
-        if not change or (judge.is_negligible(change, search.value) and monitor.nit >= next_check):
+        monitor.record(x, search.value, checked.problem.function.nfev)
+        if not change or (
+            checked.is_negligible(change, search.value) and monitor.nit >= next_check
+        ):
             next_check = monitor.nit + 1 + monitor.nit // 20
-            if judge.accepts(x, none):
+            if checked.accepts(x, none):
                 return Status.OPTIMAL
         if not change:
-            if not judge.sharpen() and judge.accepts(x, none, settling=True):
+            if not checked.sharpen() and checked.accepts(x, none, settling=True):
                 return Status.OPTIMAL
             if (restarts := restarts + 1) > RESTARTS:
                 return Status.STALLED

@@ -27,8 +27,8 @@ class Powell(UnconstrainedSearch):
         gains = [self._search(direction) for direction in self._directions]
         move, last, largest = self.x - start, self.value, max(gains)
         if move.any() and (beyond := self._objective.value(self.x + move)) < first:
-            bend = first - 2 * last + beyond
-            if 2 * bend * (first - last - largest) ** 2 < largest * (first - beyond) ** 2:
+            curvature = first - 2 * last + beyond
+            if 2 * curvature * (first - last - largest) ** 2 < largest * (first - beyond) ** 2:
                 self._search(move)
                 del self._directions[gains.index(largest)]
                 self._directions.append(move)

@@ -54,19 +54,19 @@ class DavidonFletcherPowell(UnconstrainedSearch):
         return before - self.value
 
     def _learn(self, step: Floats, change: Floats) -> None:
-        bend = float(step @ change)
-        if not bend > 1e-12 * np.linalg.norm(step) * np.linalg.norm(change):
+        curvature = float(step @ change)
+        if not curvature > 1e-12 * np.linalg.norm(step) * np.linalg.norm(change):
             return
         if self._inverse is None:
-            self._inverse = (step @ step) / bend * np.eye(step.size)
+            self._inverse = (step @ step) / curvature * np.eye(step.size)
         image = self._inverse @ change
         expected = float(change @ image)
-        self._inverse += np.outer(step, step / bend) - np.outer(image, image / expected)
-        if self._takes_complement(bend, expected):
-            difference = step / bend - image / expected
+        self._inverse += np.outer(step, step / curvature) - np.outer(image, image / expected)
+        if self._takes_complement(curvature, expected):
+            difference = step / curvature - image / expected
             self._inverse += expected * np.outer(difference, difference)
 
-    def _takes_complement(self, bend: float, expected: float) -> bool:
+    def _takes_complement(self, curvature: float, expected: float) -> bool:
         return False
 
 
@@ -76,5 +76,5 @@ class Fletcher(DavidonFletcherPowell):
 
     default_search = (backtracking,)
 
-    def _takes_complement(self, bend: float, expected: float) -> bool:
-        return bend >= expected
+    def _takes_complement(self, curvature: float, expected: float) -> bool:
+        return curvature >= expected

@@ -69,13 +69,13 @@ class _Scaled:
         limits = problem.constraints.limits.around(problem.constraints.matrix @ centre)
         return (
             rows / unit,
-            Box(*(side / (unit * self._columns) for side in box)),
-            Box(*(side * (self._constraint_rows / unit) for side in limits)),
+            Box(*(bound / (unit * self._columns) for bound in box)),
+            Box(*(limit * (self._constraint_rows / unit) for limit in limits)),
         )
 
 
 class EpigraphProgram(_Scaled):
-    """A maximum: variables for the step, the level of the rows, and the elastic violation.
+    """A maximum: variables for the step, the bound t on the rows, and the elastic violation.
 
     The rows of f come last and in order, so a basis survives when more are appended.
     """
@@ -85,13 +85,13 @@ class EpigraphProgram(_Scaled):
         self._loss, two_sided = problem.loss, problem.loss.two_sided(problem.shape[0])
         elastic, (lower, upper) = problem.constraints.elastic, problem.constraints.limits
         self._hard = np.flatnonzero(~elastic)
-        self._soft, self._soft_signs = _sides(
+        self._soft, self._soft_signs = _inequalities(
             elastic & (upper < np.inf), elastic & (lower > -np.inf)
         )
-        self._rows, self._signs = _sides(np.ones_like(two_sided), two_sided)
-        levels = np.zeros((self._hard.size + self._soft.size + self._rows.size, 2))
-        levels[-self._rows.size :, 0] = -1
-        levels[self._hard.size : -self._rows.size, 1] = (
+        self._rows, self._signs = _inequalities(np.ones_like(two_sided), two_sided)
+        epigraphs = np.zeros((self._hard.size + self._soft.size + self._rows.size, 2))
+        epigraphs[-self._rows.size :, 0] = -1
+        epigraphs[self._hard.size : -self._rows.size, 1] = (
             -self._violation * self._constraint_rows[self._soft]
         )
         blocks = [
@@ -100,14 +100,14 @@ class EpigraphProgram(_Scaled):
             scale(self._jacobian[self._rows], rows=self._signs),
         ]
         stacked = sp.vstack([to_sparse(block) for block in blocks], format="csr")
-        self.matrix = sp.hstack([stacked, sp.csr_array(levels)], format="csr")
+        self.matrix = sp.hstack([stacked, sp.csr_array(epigraphs)], format="csr")
 
     def vectors(self, problem: StepProblem, view: View) -> Vectors:
         centre, unit, emphasis = view
         rows, box, limits = self._centred(problem, centre, unit)
         soft = np.where(self._soft_signs > 0, limits.upper[self._soft], -limits.lower[self._soft])
         per_violation = self._violation * self._constraint_rows[self._soft]
-        # Both levels are measured from their values at the centre, to keep them small.
+        # Both epigraph variables are measured from their values at the centre, to stay small.
         violation = float((-soft / per_violation).max(initial=0.0))
         upper = [
             limits.upper[self._hard],
@@ -140,7 +140,7 @@ class EpigraphProgram(_Scaled):
 class DualSumProgram(_Scaled):
     """A sum, through its dual (Wrobel, appendix A.1), which has n + 1 rows rather than 2m.
 
-    The variables are the multipliers of the rows, and of both sides of the constraints
+    The variables are the multipliers of the rows, and of both limits of the constraints
     and the box. The step is the multiplier of J'y + C'w + z = 0.
     """
 
@@ -180,7 +180,7 @@ class DualSumProgram(_Scaled):
         return Candidate(step, multipliers, (upper - lower) * self._constraint_rows)
 
 
-def _sides(upper: Mask, lower: Mask) -> tuple[Indices, Floats]:
+def _inequalities(upper: Mask, lower: Mask) -> tuple[Indices, Floats]:
     """The row and the sign of each one-sided inequality, row by row."""
-    rows, side = np.nonzero(np.column_stack([upper, lower]))
-    return rows, np.where(side, -1.0, 1.0)
+    rows, is_lower = np.nonzero(np.column_stack([upper, lower]))
+    return rows, np.where(is_lower, -1.0, 1.0)

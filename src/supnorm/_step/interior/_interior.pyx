@@ -12,7 +12,7 @@ cdef extern from "interior.h" nogil:
         const double *slack
         const double *dual
 
-    ctypedef struct side_vectors:
+    ctypedef struct pair_vectors:
         Py_ssize_t count
         double *slack
         double *dual
@@ -22,25 +22,25 @@ cdef extern from "interior.h" nogil:
         double dual
 
     double shared_weights(row_block, double *, double *)
-    double shared_forces(row_block, const double *, const double *, double *)
+    double shared_multipliers(row_block, const double *, const double *, double *)
     void shared_steps(
         row_block, const double *, const double *, const double *, double, double *, double *
     )
-    void private_weights(row_block, double, double *)
-    void private_forces(row_block, const double *, const double *, double *)
-    void private_steps(
+    void separable_weights(row_block, double, double *)
+    void separable_multipliers(row_block, const double *, const double *, double *)
+    void separable_steps(
         row_block, const double *, const double *, const double *, double *, double *
     )
-    step_lengths longest_steps(side_vectors, side_vectors)
-    double complementarity_after(side_vectors, side_vectors, step_lengths)
-    void aim_at_centre(side_vectors, side_vectors, double, double, double *)
-    void aim_at_neighbourhood(side_vectors, side_vectors, step_lengths, double, double, double *)
+    step_lengths longest_steps(pair_vectors, pair_vectors)
+    double complementarity_after(pair_vectors, pair_vectors, step_lengths)
+    void aim_at_centre(pair_vectors, pair_vectors, double, double, double *)
+    void aim_at_neighbourhood(pair_vectors, pair_vectors, step_lengths, double, double, double *)
     enum: BLENDS
     void blended_rates(Py_ssize_t, const double *, const double *, const double *, double *)
     void blend(Py_ssize_t, const double *, double, double *)
     int use_avx2
     int has_avx2()
-    void take_step(side_vectors, side_vectors, step_lengths)
+    void take_step(pair_vectors, pair_vectors, step_lengths)
 
 
 def choose_kernels(bint vectorised):
@@ -52,9 +52,9 @@ def choose_kernels(bint vectorised):
 choose_kernels(os.environ.get("SUPNORM_KERNELS") != "portable")
 
 
-cdef class Sides:
+cdef class Pairs:
     cdef readonly object slack, dual
-    cdef side_vectors vectors
+    cdef pair_vectors vectors
     cdef Py_ssize_t rows
 
     def __init__(self, Py_ssize_t rows):
@@ -64,16 +64,16 @@ cdef class Sides:
         cdef double[:, :, ::1] view = array
         self.slack, self.dual = array
         self.rows = rows
-        self.vectors = side_vectors(2 * rows, &view[0, 0, 0], &view[1, 0, 0])
+        self.vectors = pair_vectors(2 * rows, &view[0, 0, 0], &view[1, 0, 0])
 
-    def longest_steps(self, Sides step not None):
+    def longest_steps(self, Pairs step not None):
         cdef step_lengths lengths
         self.match(step.rows)
         with nogil:
             lengths = longest_steps(self.vectors, step.vectors)
         return lengths.primal, lengths.dual
 
-    def complementarity_after(self, Sides step not None, double primal, double dual):
+    def complementarity_after(self, Pairs step not None, double primal, double dual):
         cdef double total
         cdef step_lengths lengths = step_lengths(primal, dual)
         self.match(step.rows)
@@ -81,28 +81,28 @@ cdef class Sides:
             total = complementarity_after(self.vectors, step.vectors, lengths)
         return total
 
-    def aim_at_centre(self, Sides step not None, double centre, double second_order):
+    def aim_at_centre(self, Pairs step not None, double centre, double second_order):
         self.match(step.rows)
         target = np.empty((2, self.rows))
-        cdef double *result = self.sides(target)
+        cdef double *result = self.per_pair(target)
         with nogil:
             aim_at_centre(self.vectors, step.vectors, centre, second_order, result)
         return target
 
     def aim_at_neighbourhood(
-        self, Sides step not None, double primal, double dual, double low, double high
+        self, Pairs step not None, double primal, double dual, double low, double high
     ):
         self.match(step.rows)
         target = np.empty((2, self.rows))
         cdef step_lengths lengths = step_lengths(primal, dual)
-        cdef double *result = self.sides(target)
+        cdef double *result = self.per_pair(target)
         with nogil:
             aim_at_neighbourhood(self.vectors, step.vectors, lengths, low, high, result)
         return target
 
-    def blended_steps(self, Sides first not None, Sides second not None):
+    def blended_steps(self, Pairs first not None, Pairs second not None):
         cdef double[BLENDS] primal, dual
-        cdef side_vectors point = self.vectors, one = first.vectors, other = second.vectors
+        cdef pair_vectors point = self.vectors, one = first.vectors, other = second.vectors
         self.match(first.rows)
         self.match(second.rows)
         with nogil:
@@ -110,13 +110,13 @@ cdef class Sides:
             blended_rates(point.count, point.dual, one.dual, other.dual, dual)
         return [1 / max(rate, 1.0) for rate in primal], [1 / max(rate, 1.0) for rate in dual]
 
-    def blend_from(self, Sides first not None, double primal, double dual):
+    def blend_from(self, Pairs first not None, double primal, double dual):
         self.match(first.rows)
         with nogil:
             blend(self.vectors.count, first.vectors.slack, primal, self.vectors.slack)
             blend(self.vectors.count, first.vectors.dual, dual, self.vectors.dual)
 
-    def take_step(self, Sides step not None, double primal, double dual):
+    def take_step(self, Pairs step not None, double primal, double dual):
         cdef step_lengths lengths = step_lengths(primal, dual)
         self.match(step.rows)
         with nogil:
@@ -127,7 +127,7 @@ cdef class Sides:
             raise ValueError(f"expected {self.rows} rows, got {rows}")
         return 0
 
-    cdef double *sides(self, double[:, ::1] array) except NULL:
+    cdef double *per_pair(self, double[:, ::1] array) except NULL:
         self.match(array.shape[1] if array.shape[0] == 2 else -1)
         return &array[0, 0]
 
@@ -137,55 +137,55 @@ cdef class Sides:
 
 
 cdef class RowBlock:
-    cdef Sides point
+    cdef Pairs point
     cdef row_block block
     cdef Py_ssize_t start
-    cdef bint private
+    cdef bint separable
 
-    def __init__(self, Sides point not None, Py_ssize_t start, Py_ssize_t stop, bint private):
+    def __init__(self, Pairs point not None, Py_ssize_t start, Py_ssize_t stop, bint separable):
         if not 0 <= start <= stop <= point.rows:
             raise ValueError("the block lies outside the rows")
-        self.point, self.start, self.private = point, start, private
+        self.point, self.start, self.separable = point, start, separable
         self.block = row_block(
             stop - start, point.rows, point.vectors.slack + start, point.vectors.dual + start
         )
 
-    def weigh(self, weights, tilts, double compliance):
+    def weigh(self, weights, couplings, double compliance):
         cdef double total = 0
         cdef double *weight = self.point.per_row(weights) + self.start
-        cdef double *tilt = self.point.per_row(tilts) + self.start
+        cdef double *coupling = self.point.per_row(couplings) + self.start
         with nogil:
-            if self.private:
-                private_weights(self.block, compliance, weight)
+            if self.separable:
+                separable_weights(self.block, compliance, weight)
             else:
-                total = shared_weights(self.block, weight, tilt)
+                total = shared_weights(self.block, weight, coupling)
         return total
 
-    def add_forces(self, targets, residuals, weights, forces):
+    def add_multipliers(self, targets, residuals, weights, multipliers):
         cdef double total = 0
-        cdef double *target = self.point.sides(targets) + self.start
-        cdef double *residual = self.point.sides(residuals) + self.start
+        cdef double *target = self.point.per_pair(targets) + self.start
+        cdef double *residual = self.point.per_pair(residuals) + self.start
         cdef double *weight = self.point.per_row(weights) + self.start
-        cdef double *force = self.point.per_row(forces) + self.start
+        cdef double *multiplier = self.point.per_row(multipliers) + self.start
         with nogil:
-            if self.private:
-                private_forces(self.block, target, weight, force)
+            if self.separable:
+                separable_multipliers(self.block, target, weight, multiplier)
             else:
-                total = shared_forces(self.block, target, residual, force)
+                total = shared_multipliers(self.block, target, residual, multiplier)
         return total
 
     def fill_steps(
-        self, targets, residuals, weights, row_steps, double level_step, Sides step not None
+        self, targets, residuals, weights, row_steps, double t_step, Pairs step not None
     ):
         self.point.match(step.rows)
-        cdef double *target = self.point.sides(targets) + self.start
-        cdef double *residual = self.point.sides(residuals) + self.start
+        cdef double *target = self.point.per_pair(targets) + self.start
+        cdef double *residual = self.point.per_pair(residuals) + self.start
         cdef double *weight = self.point.per_row(weights) + self.start
         cdef double *row_step = self.point.per_row(row_steps) + self.start
         cdef double *slack = step.vectors.slack + self.start
         cdef double *dual = step.vectors.dual + self.start
         with nogil:
-            if self.private:
-                private_steps(self.block, target, weight, row_step, slack, dual)
+            if self.separable:
+                separable_steps(self.block, target, weight, row_step, slack, dual)
             else:
-                shared_steps(self.block, target, residual, row_step, level_step, slack, dual)
+                shared_steps(self.block, target, residual, row_step, t_step, slack, dual)

@@ -27,18 +27,18 @@ def forecast(
     stack, problem = point.stack, point.stack.problem
     length = step_lengths(point, direction)[0]
     activity = point.activity + length * direction.activity
-    rows, forces = problem.values + activity[stack.objective], _forces(point, predictor)
-    pushes = forces[stack.bounds]
-    sides = np.where(pushes > 0, stack.upper[stack.bounds], stack.lower[stack.bounds])
-    bound = forces[stack.objective] @ rows - pushes @ (sides - activity[stack.bounds])
+    rows, predicted = problem.values + activity[stack.objective], _predicted(point, predictor)
+    of_bounds = predicted[stack.bounds]
+    limits = np.where(of_bounds > 0, stack.upper[stack.bounds], stack.lower[stack.bounds])
+    bound = predicted[stack.objective] @ rows - of_bounds @ (limits - activity[stack.bounds])
     if not problem.loss.value(rows) - bound <= gap:
         return None
-    # The bound holds only if the forces balance, which takes further solves.
+    # The bound holds only if the multipliers are dual feasible, which takes further solves.
     refinement.apply(predictor, gap, fully=True)
-    multipliers = _forces(point, predictor)[stack.objective]
+    multipliers = _predicted(point, predictor)[stack.objective]
     return Candidate(point.step + length * direction.step, multipliers, np.empty(0))
 
 
-def _forces(point: Iterate, predictor: Direction) -> Floats:
-    forces = point.multipliers() + predictor.sides.dual[0] - predictor.sides.dual[1]
-    return forces / np.abs(forces[point.stack.objective]).sum()
+def _predicted(point: Iterate, predictor: Direction) -> Floats:
+    multipliers = point.multipliers() + predictor.pairs.dual[0] - predictor.pairs.dual[1]
+    return multipliers / np.abs(multipliers[point.stack.objective]).sum()

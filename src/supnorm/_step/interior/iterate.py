@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from supnorm._step.interior._interior import Sides
+from supnorm._step.interior._interior import Pairs
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.protocol import Candidate
 from supnorm._types import Floats
@@ -15,20 +15,20 @@ class Direction:
     step: Floats
     activity: Floats
     """M step."""
-    sides: Sides
+    pairs: Pairs
     equality_multipliers: Floats
 
     def add(self, other: "Direction", factor: float = 1.0) -> None:
         self.step += factor * other.step
         self.activity += factor * other.activity
-        self.sides.take_step(other.sides, factor, factor)
+        self.pairs.take_step(other.pairs, factor, factor)
         self.equality_multipliers += factor * other.equality_multipliers
 
     def blend_from(self, first: "Direction", primal: float, dual: float) -> None:
         """Become first + weight (self - first)."""
         if primal == dual == 1:
             return
-        self.sides.blend_from(first.sides, primal, dual)
+        self.pairs.blend_from(first.pairs, primal, dual)
         for name, weight in (
             ("step", primal),
             ("activity", primal),
@@ -37,7 +37,7 @@ class Direction:
             setattr(self, name, (1 - weight) * getattr(first, name) + weight * getattr(self, name))
 
     def add_offsets(self, stack: RowStack, offsets: Floats, factor: float) -> None:
-        """Move the multipliers of the rows that have no sides."""
+        """Move the multipliers of the rows that have no slacks."""
         offsets[stack.equalities] += factor * self.equality_multipliers
         if stack.squares:
             offsets[stack.objective] += factor * self.activity[stack.objective]
@@ -45,13 +45,13 @@ class Direction:
 
 @dataclass
 class Iterate:
-    """The levels are not stored, as the slacks imply them."""
+    """The epigraph variables are not stored, as the slacks imply them."""
 
     stack: RowStack
     step: Floats
     activity: Floats
     """M step."""
-    sides: Sides
+    pairs: Pairs
     residuals: Floats
     """How much each slack lacks to match its row. Scaled down step by step rather than
     recomputed, since the rounding of a row would swamp the smallest slacks."""
@@ -61,21 +61,21 @@ class Iterate:
     """The part of the first residuals that is left."""
 
     def __post_init__(self) -> None:
-        self.side_count = int(np.count_nonzero(self.sides.dual))
+        self.pair_count = int(np.count_nonzero(self.pairs.dual))
 
     @property
     def gap(self) -> float:
-        return self.sides.complementarity_after(self.sides, 0.0, 0.0)
+        return self.pairs.complementarity_after(self.pairs, 0.0, 0.0)
 
     def copy(self) -> "Iterate":
-        sides = _copy(self.sides)
+        pairs = _copy(self.pairs)
         # Only an infeasible point's residuals ever change.
         residuals = self.residuals.copy() if self.infeasibility else self.residuals
         activity, offsets = self.activity.copy(), self.offsets.copy()
-        return replace(self, activity=activity, sides=sides, residuals=residuals, offsets=offsets)
+        return replace(self, activity=activity, pairs=pairs, residuals=residuals, offsets=offsets)
 
     def multipliers(self) -> Floats:
-        return self.sides.dual[0] - self.sides.dual[1] + self.offsets
+        return self.pairs.dual[0] - self.pairs.dual[1] + self.offsets
 
     def equality_residuals(self) -> Floats:
         return self.stack.upper[self.stack.equalities] - self.activity[self.stack.equalities]
@@ -93,14 +93,14 @@ class Iterate:
     def move(self, direction: Direction, primal: float, dual: float) -> None:
         self.step = self.step + primal * direction.step
         self.activity += primal * direction.activity
-        self.sides.take_step(direction.sides, primal, dual)
+        self.pairs.take_step(direction.pairs, primal, dual)
         direction.add_offsets(self.stack, self.offsets, dual)
         if self.infeasibility:
             self.residuals *= 1 - primal
             self.infeasibility *= 1 - primal
 
 
-def _copy(original: Sides) -> Sides:
-    sides = Sides(original.slack.shape[1])
-    sides.slack[:], sides.dual[:] = original.slack, original.dual
-    return sides
+def _copy(original: Pairs) -> Pairs:
+    pairs = Pairs(original.slack.shape[1])
+    pairs.slack[:], pairs.dual[:] = original.slack, original.dual
+    return pairs

@@ -1,12 +1,12 @@
 """Newton directions through the normal equations.
 
-With slacks and duals eliminated (see csrc/interior/interior.h), the step dh and the levels' steps
-dt satisfy
+With slacks and duals eliminated (see csrc/interior/interior.h), the step dh and the steps dt of
+the epigraph variables satisfy
 
-    [ M'WM + B   -b ] [dh]   [ -Bh - M'force    ]
-    [    -b'      S ] [dt] = [ sum of duals - cost ],      b = M'tilt,  S = sum of W.
+    [ M'WM + B   -b ] [dh]   [ -Bh - M'multipliers ]
+    [    -b'      S ] [dt] = [ sum of duals - cost ],      b = M'couplings,  S = sum of W.
 
-The levels would be dense columns, so they are kept as a border of the factorisation.
+The epigraph variables would be dense columns, so they are kept as a border of the factorisation.
 An equality has no slack. It enters with a large weight, and its multiplier moves by the
 weight times what the step leaves of its residual: the method of multipliers.
 """
@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supnorm._step.interior._interior import RowBlock, Sides
+from supnorm._step.interior._interior import Pairs, RowBlock
 from supnorm._step.interior.iterate import Direction, Iterate
 from supnorm._step.interior.normal import StackEquations
 from supnorm._types import EPSILON, Floats
@@ -24,7 +24,7 @@ from supnorm._types import EPSILON, Floats
 class Residual(NamedTuple):
     gradient: Floats
     surplus: Floats
-    """The sum of each level's duals, less its cost."""
+    """For each epigraph variable, the sum of its rows' duals less its cost."""
     missing: Floats
     """What each equality lacks."""
 
@@ -33,15 +33,17 @@ class NewtonSystem:
     def __init__(self, point: Iterate, equations: StackEquations) -> None:
         stack = self._stack = point.stack
         self._point, self._equations = point, equations
-        self._weights, self._tilts = np.zeros((2, stack.count))
-        self._costs = np.array([level.cost for level in stack.levels])
+        self._weights, self._couplings = np.zeros((2, stack.count))
+        self._costs = np.array([epigraph.cost for epigraph in stack.epigraphs])
         if stack.squares:
             self._weights[stack.objective] = 1.0
-        parts = [level.rows for level in stack.levels] + [stack.inequalities, stack.bounds]
-        # The blocks that have a shared level come first, in the levels' order.
+        parts = [epigraph.rows for epigraph in stack.epigraphs] + [stack.inequalities, stack.bounds]
+        # The blocks that share an epigraph variable come first, in the order of those variables.
         self._blocks = [
-            RowBlock(point.sides, rows.start, rows.stop, stack.private and rows is stack.objective)
-            for rows in parts + [stack.objective] * stack.private
+            RowBlock(
+                point.pairs, rows.start, rows.stop, stack.separable and rows is stack.objective
+            )
+            for rows in parts + [stack.objective] * stack.separable
             if rows.stop > rows.start
         ]
 
@@ -49,32 +51,32 @@ class NewtonSystem:
         """Set up for the point as it now is."""
         stack = self._stack
         totals = [
-            block.weigh(self._weights, self._tilts, stack.problem.loss.smooth)
+            block.weigh(self._weights, self._couplings, stack.problem.loss.smooth)
             for block in self._blocks
         ]
         self._equations.factor(self._weights)
-        self._border = np.empty((stack.problem.shape[1], len(stack.levels)), order="F")
-        for index, level in enumerate(stack.levels):
-            self._border[:, index] = stack.level_column(level, self._tilts)
-        self._corner = np.array(totals[: len(stack.levels)])
+        self._border = np.empty((stack.problem.shape[1], len(stack.epigraphs)), order="F")
+        for index, epigraph in enumerate(stack.epigraphs):
+            self._border[:, index] = stack.epigraph_column(epigraph, self._couplings)
+        self._corner = np.array(totals[: len(stack.epigraphs)])
         self._solved_border: Floats | None = None
         curvature = stack.problem.curvature
-        self._bend = None if curvature is None else curvature.multiply(self._point.step)
+        self._curvature_term = None if curvature is None else curvature.multiply(self._point.step)
 
     def direction(self, target: Floats) -> Direction:
         """The direction that removes all residuals and changes s z by `target`."""
         point, equalities = self._point, self._stack.equalities
         missing = point.equality_residuals()
-        forces = point.offsets.copy()
-        forces[equalities] -= self._weights[equalities] * missing
+        multipliers = point.offsets.copy()
+        multipliers[equalities] -= self._weights[equalities] * missing
         totals = [
-            block.add_forces(target, point.residuals, self._weights, forces)
+            block.add_multipliers(target, point.residuals, self._weights, multipliers)
             for block in self._blocks
         ]
         surplus = np.array(totals[: self._costs.size]) - self._costs
-        gradient = self._stack.multiply_transposed(forces)
-        if self._bend is not None:
-            gradient += self._bend
+        gradient = self._stack.multiply_transposed(multipliers)
+        if self._curvature_term is not None:
+            gradient += self._curvature_term
         return self._solve(gradient, surplus, target, point.residuals, missing)
 
     def residual(self, direction: Direction) -> Residual:
@@ -87,7 +89,7 @@ class NewtonSystem:
         offsets = point.offsets.copy()
         direction.add_offsets(self._stack, offsets, 1.0)
         gradient, totals = self._balance(
-            point.step + direction.step, point.sides.dual + direction.sides.dual, offsets
+            point.step + direction.step, point.pairs.dual + direction.pairs.dual, offsets
         )
         missing = point.equality_residuals() - direction.activity[equalities]
         return Residual(gradient, totals - self._costs, missing)
@@ -96,36 +98,36 @@ class NewtonSystem:
         """How adding `change` to a direction changes its residual."""
         equalities, offsets = self._stack.equalities, np.zeros(self._stack.count)
         change.add_offsets(self._stack, offsets, 1.0)
-        gradient, totals = self._balance(change.step, change.sides.dual, offsets)
+        gradient, totals = self._balance(change.step, change.pairs.dual, offsets)
         return Residual(gradient, totals, -change.activity[equalities])
 
     def correction(self, residual: Residual) -> Direction:
         """The direction that removes a residual, and leaves everything else as it is."""
         stack, gradient = self._stack, residual.gradient
         if stack.has_equalities:
-            forces = np.zeros(stack.count)
-            forces[stack.equalities] = self._weights[stack.equalities] * residual.missing
-            gradient = gradient - stack.constraint_matrix.T @ forces[stack.constraints]
+            multipliers = np.zeros(stack.count)
+            multipliers[stack.equalities] = self._weights[stack.equalities] * residual.missing
+            gradient = gradient - stack.constraint_matrix.T @ multipliers[stack.constraints]
         zeros = np.zeros((2, stack.count))
         return self._solve(gradient, residual.surplus, zeros, zeros, residual.missing)
 
     def _completed(
-        self, step: Floats, level_steps: Floats, target: Floats, residuals: Floats, missing: Floats
+        self, step: Floats, t_steps: Floats, target: Floats, residuals: Floats, missing: Floats
     ) -> Direction:
-        """The direction that goes with these steps of the variables and the levels."""
+        """The direction that goes with these steps of h and t."""
         stack = self._stack
         step[stack.fixed] = 0.0
         activity = stack.multiply(step)
-        sides = Sides(stack.count)
+        pairs = Pairs(stack.count)
         for index, block in enumerate(self._blocks):
-            level_step = level_steps[index] if index < level_steps.size else 0.0
-            block.fill_steps(target, residuals, self._weights, activity, level_step, sides)
+            t_step = t_steps[index] if index < t_steps.size else 0.0
+            block.fill_steps(target, residuals, self._weights, activity, t_step, pairs)
         change = self._weights[stack.equalities] * (activity[stack.equalities] - missing)
-        return Direction(step, activity, sides, change)
+        return Direction(step, activity, pairs, change)
 
     def _balance(self, step: Floats, duals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
         gradient = self._stack.imbalance(step, duals[0] - duals[1] + offsets)
-        return gradient, np.array([duals[:, level.rows].sum() for level in self._stack.levels])
+        return gradient, np.array([duals[:, t.rows].sum() for t in self._stack.epigraphs])
 
     def _solve(
         self, gradient: Floats, surplus: Floats, target: Floats, residuals: Floats, missing: Floats
@@ -138,16 +140,16 @@ class NewtonSystem:
         if not surplus.size:
             return self._equations.solve(right_side), surplus
         if self._solved_border is None:
-            # One pass over the factor serves the border and the first right side.
+            # One pass over the factor serves the border and the first right-hand side.
             both = self._equations.solve(np.vstack([right_side, self._border.T]).T)
             step, self._solved_border = both[:, 0], both[:, 1:]
             self._inverse_schur = self._invert_schur(self._border.T @ self._solved_border)
         else:
             step = self._equations.solve(right_side)
-        level_steps = self._inverse_schur @ (surplus + step @ self._border)
-        for column, level_step in zip(self._solved_border.T, level_steps, strict=True):
-            step += level_step * column
-        return step, level_steps
+        t_steps = self._inverse_schur @ (surplus + step @ self._border)
+        for column, t_step in zip(self._solved_border.T, t_steps, strict=True):
+            step += t_step * column
+        return step, t_steps
 
     def _invert_schur(self, explained: Floats) -> Floats:
         """The inverse of S - b'N^-1 b, kept positive definite where the terms cancel."""

@@ -102,7 +102,7 @@ class StackEquations:
         return isinstance(self.equations, DenseNormalEquations) and self.equations.sharpen()
 
     def _equality_weights(self, weights: Floats, diagonal: Floats) -> Floats:
-        """Equalities pass forces on to each other, so each must outweigh every other row."""
+        """Equalities are coupled through their variables, so each must outweigh every other row."""
         stack, problem = self._stack, self._stack.problem
         squares = stack.constraint_matrix * stack.constraint_matrix
         weights[stack.equalities] = 0.0

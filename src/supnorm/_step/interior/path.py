@@ -14,7 +14,7 @@ from supnorm._step.interior.newton import NewtonSystem
 from supnorm._step.interior.normal import StackEquations
 from supnorm._step.interior.predictor import affine_direction, centred_direction, step_lengths
 from supnorm._step.interior.refinement import Refinement
-from supnorm._step.interior.restart import Trail
+from supnorm._step.interior.restart import PathHistory
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.interior.start import centred_start, least_squares_step
 from supnorm._step.interior.stopping import FORESIGHT, NEAR_END, WORTH_A_CHECK, Stopping
@@ -32,7 +32,7 @@ class Path:
         self.stack = RowStack(problem)
         self.equations = StackEquations(self.stack, self.units, previous, control.work)
         recorded = control.has_successor and not problem.loss.smooth
-        self.trail = Trail(self.stack) if recorded else None
+        self.history = PathHistory(self.stack) if recorded else None
         # A path that a forecast cuts short makes a poor restart, which costs more than it saves.
         self._forecasts = not control.has_successor and can_forecast(problem)
 
@@ -41,7 +41,7 @@ class Path:
 
     def best_of(self, solutions: Iterator[Solution]) -> Solution:
         best = None
-        # Overflow on the way to a failure is no news: the certificate judges the outcome.
+        # Overflow on the way to a failure is no news: the certificate checks the outcome.
         failures = suppress(NotPositiveDefinite, np.linalg.LinAlgError, ZeroDivisionError)
         with single_threaded(), np.errstate(all="ignore"), failures:
             for solution in solutions:
@@ -114,7 +114,7 @@ class Path:
 
     def _record(self, point: Iterate, stopping: Stopping) -> None:
         self._control.work.iterations += 1
-        if self.trail:
-            self.trail.record(point, stopping.gap)
+        if self.history:
+            self.history.record(point, stopping.gap)
         if self._control.observer is not None:
             self._control.observer(point.candidate(), stopping.value, stopping.gap)

@@ -22,17 +22,17 @@ NEIGHBOURHOOD = 3.0
 
 
 def affine_direction(point: Iterate, system: NewtonSystem) -> Direction:
-    return system.direction(point.sides.aim_at_centre(point.sides, 0.0, 0.0))
+    return system.direction(point.pairs.aim_at_centre(point.pairs, 0.0, 0.0))
 
 
 def centred_direction(point: Iterate, system: NewtonSystem, affine: Direction) -> Direction:
-    sides, gap = point.sides, point.gap
-    if not point.side_count:
+    pairs, gap = point.pairs, point.gap
+    if not point.pair_count:
         return affine
-    reached = sides.complementarity_after(affine.sides, *_longest(point, affine))
-    centre = min(reached / gap, 1.0) ** 3 * gap / point.side_count
+    reached = pairs.complementarity_after(affine.pairs, *_longest(point, affine))
+    centre = min(reached / gap, 1.0) ** 3 * gap / point.pair_count
 
-    direction = system.direction(sides.aim_at_centre(affine.sides, centre, 1.0))
+    direction = system.direction(pairs.aim_at_centre(affine.pairs, centre, 1.0))
     lengths = _longest(point, direction)
     for _ in range(CORRECTORS):
         if min(lengths) > LONG_ENOUGH:
@@ -40,7 +40,7 @@ def centred_direction(point: Iterate, system: NewtonSystem, affine: Direction) -
         primal, dual = (min(1.0, length + ASPIRATION) for length in lengths)
         low, high = centre / NEIGHBOURHOOD, centre * NEIGHBOURHOOD
         trial = system.direction(
-            sides.aim_at_neighbourhood(direction.sides, primal, dual, low, high)
+            pairs.aim_at_neighbourhood(direction.pairs, primal, dual, low, high)
         )
         previous, lengths = lengths, _blend(point, direction, trial)
         direction = trial
@@ -51,24 +51,24 @@ def centred_direction(point: Iterate, system: NewtonSystem, affine: Direction) -
 
 def _blend(point: Iterate, first: Direction, second: Direction) -> tuple[float, float]:
     """Turn `second` into the mixture of the two that allows the longest steps."""
-    primal, dual = point.sides.blended_steps(first.sides, second.sides)
+    primal, dual = point.pairs.blended_steps(first.pairs, second.pairs)
     if _is_coupled(point):
         primal = dual = list(map(min, primal, dual))
     # Among equals, the plain corrector.
-    of_primal, of_dual = (max((2, 1, 3, 4, 0), key=side.__getitem__) for side in (primal, dual))
+    of_primal, of_dual = (max((2, 1, 3, 4, 0), key=one.__getitem__) for one in (primal, dual))
     second.blend_from(first, of_primal / 2, of_dual / 2)
     return primal[of_primal], dual[of_dual]
 
 
 def step_lengths(point: Iterate, direction: Direction) -> tuple[float, float]:
     """Stop short of the boundary: by a twentieth, or by less once full steps are near."""
-    primal, dual = point.sides.longest_steps(direction.sides)
+    primal, dual = point.pairs.longest_steps(direction.pairs)
     fraction = min(max(0.95, min(primal, dual)), 0.9999)
     return _coupled(point, min(1.0, fraction * primal), min(1.0, fraction * dual))
 
 
 def _longest(point: Iterate, direction: Direction) -> tuple[float, float]:
-    primal, dual = point.sides.longest_steps(direction.sides)
+    primal, dual = point.pairs.longest_steps(direction.pairs)
     return _coupled(point, min(1.0, primal), min(1.0, dual))
 
 

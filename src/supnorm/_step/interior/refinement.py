@@ -28,27 +28,27 @@ class Refinement:
         value = units.value
         constraints = stack.gather(problem.values, units.constraints, units.variables, 1.0)
         # What a unit of each residual is worth in the objective.
-        self._prices = np.concatenate(
+        self._scales = np.concatenate(
             [
                 units.variables,
-                [value / level.cost for level in stack.levels],
+                [value / epigraph.cost for epigraph in stack.epigraphs],
                 value / constraints[stack.equalities],
             ]
         )
-        self._splits = np.cumsum([units.variables.size, len(stack.levels)])
+        self._splits = np.cumsum([units.variables.size, len(stack.epigraphs)])
         self._floor = 1e-15 * value
 
     def apply(self, direction: Direction, target: float, fully: bool) -> bool:
         """Improve the direction in place. False if its error would spoil a gap of `target`."""
-        error = self._priced(self._system.residual(direction))
+        error = self._scaled(self._system.residual(direction))
         size = np.linalg.norm(error)
         enough = max(NEGLIGIBLE * target, self._floor)
         enough = min(enough, 30 * self._floor) if fully else enough
         corrections: list[tuple[Direction, Floats]] = []
         while size > enough and len(corrections) < MAX_ROUNDS:
-            residual = Residual(*np.split(error / self._prices, self._splits))
+            residual = Residual(*np.split(error / self._scales, self._splits))
             correction = self._system.correction(residual)
-            effect = self._priced(self._system.effect(correction))
+            effect = self._scaled(self._system.effect(correction))
             for earlier, earlier_effect in corrections:
                 overlap = float(effect @ earlier_effect / (earlier_effect @ earlier_effect))
                 correction.add(earlier, -overlap)
@@ -64,5 +64,5 @@ class Refinement:
                 break
         return bool(size <= max(HARMLESS * target, 100 * self._floor))
 
-    def _priced(self, residual: Residual) -> Floats:
-        return self._prices * np.concatenate(residual)
+    def _scaled(self, residual: Residual) -> Floats:
+        return self._scales * np.concatenate(residual)

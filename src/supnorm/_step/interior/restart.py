@@ -32,64 +32,64 @@ INFEASIBILITY = 30.0
 """What the residuals of the rows may be worth, in gaps."""
 
 
-class Trail:
+class PathHistory:
     """Iterates of one problem. Any outcome of `restart` is a valid interior point of the next."""
 
     end: Iterate
 
     def __init__(self, stack: RowStack) -> None:
         self._stack = stack
-        self._waypoints: deque[Iterate] = deque(maxlen=KEPT)
+        self._saved: deque[Iterate] = deque(maxlen=KEPT)
 
     def record(self, point: Iterate, gap: float) -> None:
         self.end = point
-        if not self._waypoints or SPACING * gap <= self._waypoints[-1].gap:
-            self._waypoints.append(point.copy())
+        if not self._saved or SPACING * gap <= self._saved[-1].gap:
+            self._saved.append(point.copy())
 
     def restart(self, stack: RowStack, units: Units) -> Iterate | None:
         if not stack.has_layout_of(self._stack):
             return None
         same = stack.problem.has_matrices_of(self._stack.problem)
-        for waypoint in reversed(self._waypoints):
-            if waypoint.gap > WIDEST * units.value:
+        for saved in reversed(self._saved):
+            if saved.gap > WIDEST * units.value:
                 break
             with np.errstate(all="ignore"):
-                point = _shifted(waypoint, stack) if same else self._carried(waypoint, stack, units)
+                point = _shifted(saved, stack) if same else self._carried(saved, stack, units)
             if point is not None:
                 return point
         return None
 
-    def _carried(self, waypoint: Iterate, stack: RowStack, units: Units) -> Iterate | None:
-        """The same point and levels in the new problem, unless they are too disturbed."""
-        step = waypoint.step - self.end.step
+    def _carried(self, saved: Iterate, stack: RowStack, units: Units) -> Iterate | None:
+        """The same point, with the same t, in the new problem, unless it is too disturbed."""
+        step = saved.step - self.end.step
         activity, room = stack.place(step)
-        change = np.where(np.isfinite(room), room - self._stack.place(waypoint.step)[1], 0.0)
-        growth = change / waypoint.sides.slack
+        change = np.where(np.isfinite(room), room - self._stack.place(saved.step)[1], 0.0)
+        growth = change / saved.pairs.slack
         rows, bounds = slice(stack.bounds.start), stack.bounds
         if not (np.abs(growth[:, rows]).max() < DISTURBANCE and growth.min() > -DISTURBANCE):
             return None
-        point = replace(waypoint.copy(), stack=stack, step=step, activity=activity)
-        point.sides.slack[:] += change
-        # The trust region has moved and grown. Its sides keep their products of slack and dual.
-        point.sides.dual[:, bounds] /= 1 + growth[:, bounds]
-        return point if _priced_imbalance(point, units) <= IMBALANCE * waypoint.gap else None
+        point = replace(saved.copy(), stack=stack, step=step, activity=activity)
+        point.pairs.slack[:] += change
+        # The trust region has moved and grown. Its bounds keep their products of slack and dual.
+        point.pairs.dual[:, bounds] /= 1 + growth[:, bounds]
+        return point if _scaled_imbalance(point, units) <= IMBALANCE * saved.gap else None
 
 
-def _shifted(waypoint: Iterate, stack: RowStack) -> Iterate | None:
+def _shifted(saved: Iterate, stack: RowStack) -> Iterate | None:
     """The same point under new limits. From outside a shrunken box, a cold start is the quicker."""
-    change, sides, rows = stack.change_from(waypoint.stack), waypoint.sides, stack.objective
-    inside = (change > -DISTURBANCE * sides.slack)[:, rows.stop :].all()
-    if not (inside and np.vdot(sides.dual, np.abs(change)) <= INFEASIBILITY * waypoint.gap):
+    change, pairs, rows = stack.change_from(saved.stack), saved.pairs, stack.objective
+    inside = (change > -DISTURBANCE * pairs.slack)[:, rows.stop :].all()
+    if not (inside and np.vdot(pairs.dual, np.abs(change)) <= INFEASIBILITY * saved.gap):
         return None
-    point = replace(waypoint.copy(), stack=stack)
-    if stack.private:
-        # Such rows can have no residuals, so each level rises until neither slack shrinks.
-        point.sides.slack[:, rows] += 2 * np.maximum(change[:, rows], 0.0)
+    point = replace(saved.copy(), stack=stack)
+    if stack.separable:
+        # Such rows can have no residuals, so each row's t rises until neither slack shrinks.
+        point.pairs.slack[:, rows] += 2 * np.maximum(change[:, rows], 0.0)
         change[:, rows] = 0.0
     point.residuals = point.residuals + change
     point.infeasibility = float(point.residuals.any())
     return point
 
 
-def _priced_imbalance(point: Iterate, units: Units) -> float:
+def _scaled_imbalance(point: Iterate, units: Units) -> float:
     return float(np.abs(point.stack.imbalance(point.step, point.multipliers())) @ units.variables)

@@ -7,7 +7,7 @@ import numpy as np
 from supnorm._linalg.matrices.protocol import NormalEquations
 from supnorm._step.certificate import certify
 from supnorm._step.interior.path import Path
-from supnorm._step.interior.restart import Trail
+from supnorm._step.interior.restart import PathHistory
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, Solution
 from supnorm._step.scaling import natural_units
@@ -18,15 +18,15 @@ class StructuredSolver:
 
     def __init__(self) -> None:
         self._equations: NormalEquations | None = None
-        self._trail: Trail | None = None
+        self._history: PathHistory | None = None
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
         if solution := self._with_simpler_loss(problem, control):
             return solution
         control.work.backend = "structured"
         control.check()
-        trail, path, warm = self._trail, self._new_path(problem, control), None
-        if trail and (point := trail.restart(path.stack, path.units)):
+        history, path, warm = self._history, self._new_path(problem, control), None
+        if history and (point := history.restart(path.stack, path.units)):
             warm = path.best_of(path.follow(point))
             if warm.feasible and warm.gap <= control.accuracy.leeway * warm.allowed_gap:
                 return warm
@@ -52,5 +52,5 @@ class StructuredSolver:
 
     def _new_path(self, problem: StepProblem, control: Control) -> Path:
         path = Path(problem, control, self._equations)
-        self._equations, self._trail = path.equations.equations, path.trail
+        self._equations, self._history = path.equations.equations, path.history
         return path

@@ -2,11 +2,11 @@
 
 From the top: the rows of f, the elastic constraints, the inequalities, the equalities,
 and a row of the identity for each bounded variable. The elastic rows end with an empty
-one, whose upper side keeps their common violation from going negative.
+one, whose upper limit keeps their common violation from going negative.
 
-The maximum of one signed row is a linear objective. That row has no sides and no level,
-only a multiplier of 1. Squares have no sides either: their multipliers are their values.
-In the other sums, each row of f has a private level.
+The maximum of one signed row is a linear objective. That row has no inequalities,
+only a multiplier of 1. Squares have none either: their multipliers are their values.
+In the other sums, each row of f has an epigraph variable of its own.
 """
 
 from typing import NamedTuple
@@ -18,8 +18,8 @@ from supnorm._step.problem import StepProblem
 from supnorm._types import Floats
 
 
-class Level(NamedTuple):
-    """A variable that rows share as their common bound, and its cost."""
+class Epigraph(NamedTuple):
+    """A variable t that bounds all these rows, and its cost in the objective."""
 
     rows: slice
     cost: float
@@ -58,7 +58,8 @@ class RowStack:
         loss = problem.loss
         self.linear = count == 1 and loss.floor < 0 and self.bounded.size > 0
         self.squares = loss.separable and loss.steepest_slopes[0] == np.inf
-        self.private = loss.separable and not self.squares
+        self.separable = loss.separable and not self.squares
+        """Whether each row of f has its own epigraph variable."""
         two_sided = loss.two_sided(count) & (not self.squares)
         self.upper = self.gather(
             np.full(count, np.inf) if self.linear or self.squares else -problem.values,
@@ -69,14 +70,14 @@ class RowStack:
         self.lower = self.gather(
             np.where(two_sided, -problem.values, -np.inf), lower, box.lower, floor=-np.inf
         )
-        self.levels = [] if loss.separable or self.linear else [Level(self.objective, 1.0)]
+        self.epigraphs = [] if loss.separable or self.linear else [Epigraph(self.objective, 1.0)]
         if elastic.size:
-            self.levels.append(Level(self.elastic, problem.penalty))
+            self.epigraphs.append(Epigraph(self.elastic, problem.penalty))
 
     def has_layout_of(self, other: "RowStack") -> bool:
-        """Whether the two have the same rows, sides, levels and costs, whatever their entries."""
+        """Whether the two have the same inequalities and epigraphs, whatever their entries."""
         mine, theirs = (
-            (one.problem.shape, one.problem.loss, one.levels, one.equalities, one.count)
+            (one.problem.shape, one.problem.loss, one.epigraphs, one.equalities, one.count)
             for one in (self, other)
         )
         return (
@@ -104,39 +105,39 @@ class RowStack:
         return np.concatenate([rows, self.constraint_matrix @ step, step[self._columns]])
 
     def place(self, step: Floats) -> tuple[Floats, Floats]:
-        """M step, and its distance from each side; infinite where there is no side."""
+        """M step, and its distance from each limit; infinite where there is no limit."""
         activity = self.multiply(step)
         room = np.stack([self.upper - activity, activity - self.lower])
         room[:, self.equalities] = np.inf
         return activity, room
 
     def change_from(self, earlier: "RowStack") -> Floats:
-        """The room that each side has gained, in a stack of the same layout and matrices."""
+        """The room that each inequality has gained, in a stack of the same layout and matrices."""
         with np.errstate(invalid="ignore"):
             change = np.stack([self.upper - earlier.upper, earlier.lower - self.lower])
         change[:, self.equalities] = 0.0
         return np.where(np.isfinite(change), change, 0.0)
 
-    def multiply_transposed(self, forces: Floats) -> Floats:
-        product = self.problem.jacobian.multiply_transposed(forces[self.objective])
+    def multiply_transposed(self, multipliers: Floats) -> Floats:
+        product = self.problem.jacobian.multiply_transposed(multipliers[self.objective])
         if self._order.size:
-            product += self._transposed @ forces[self.constraints]
+            product += self._transposed @ multipliers[self.constraints]
         if self.bounded.size:
-            product[self._columns] += forces[self.bounds]
+            product[self._columns] += multipliers[self.bounds]
         return product
 
-    def imbalance(self, step: Floats, forces: Floats) -> Floats:
+    def imbalance(self, step: Floats, multipliers: Floats) -> Floats:
         """The gradient of the Lagrangian in the variables that can move."""
-        gradient = self.multiply_transposed(forces)
+        gradient = self.multiply_transposed(multipliers)
         if self.problem.curvature is not None:
             gradient += self.problem.curvature.multiply(step)
         gradient[self.fixed] = 0.0
         return gradient
 
-    def level_column(self, level: Level, tilts: Floats) -> Floats:
-        """M' tilts over the rows of one level."""
-        if level.rows == self.objective:
-            return self.problem.jacobian.multiply_transposed(tilts[self.objective])
-        forces = np.zeros(self._order.size)
-        forces[: self.elastic.stop - self.elastic.start] = tilts[self.elastic]
-        return self._transposed @ forces
+    def epigraph_column(self, epigraph: Epigraph, couplings: Floats) -> Floats:
+        """M' couplings over the rows of one epigraph variable."""
+        if epigraph.rows == self.objective:
+            return self.problem.jacobian.multiply_transposed(couplings[self.objective])
+        padded = np.zeros(self._order.size)
+        padded[: self.elastic.stop - self.elastic.start] = couplings[self.elastic]
+        return self._transposed @ padded

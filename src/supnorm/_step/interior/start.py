@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from supnorm._model.bounds import Box
-from supnorm._step.interior._interior import Sides
+from supnorm._step.interior._interior import Pairs
 from supnorm._step.interior.iterate import Iterate
 from supnorm._step.interior.normal import StackEquations
-from supnorm._step.interior.stack import Level, RowStack
+from supnorm._step.interior.stack import Epigraph, RowStack
 from supnorm._step.scaling import Units, natural_units
 from supnorm._types import Floats
 
 NEARLY_EXACT = 1e-4
 """A least-squares residual this far below the data may be all rounding, so it is refined."""
 
-MARGIN = 0.2
+LEAST_SLACK = 0.2
 """The least slack, in natural units."""
 
 CAUTION = 100.0
@@ -49,50 +49,51 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
         share = min(max(CAUTION * decrease / units.value, 1e-8), 1.0)
         units = replace(units, row=share * units.row)
     activity, room = stack.place(step)
-    margins = _margins(stack, room, problem.values + activity[stack.objective], units)
+    least_slacks = _least_slacks(stack, room, problem.values + activity[stack.objective], units)
     if stack.bounded.size:
         # Inside the box from the start, so that every iterate respects it.
-        inset = margins[stack.bounds]
+        inset = least_slacks[stack.bounds]
         inner = Box(stack.lower[stack.bounds] + inset, stack.upper[stack.bounds] - inset)
         step = step.copy()
         step[stack.bounded] = inner.clip(step[stack.bounded])
         activity, room = stack.place(step)
         room[:, stack.bounds] = np.maximum(room[:, stack.bounds], inset)
-        margins = _margins(stack, room, problem.values + activity[stack.objective], units)
-        margins[stack.bounds] = inset
-    sides, offsets = Sides(stack.count), np.zeros(stack.count)
+        least_slacks = _least_slacks(stack, room, problem.values + activity[stack.objective], units)
+        least_slacks[stack.bounds] = inset
+    pairs, offsets = Pairs(stack.count), np.zeros(stack.count)
 
     rows = stack.objective
     if stack.linear:
         offsets[rows] = 1.0
-        centre = margins[0] / stack.bounded.size
+        centre = least_slacks[0] / stack.bounded.size
     elif not problem.loss.separable:
-        centre = _lift(sides, room, stack.levels[0], margins[0])
+        centre = _lift(pairs, room, stack.epigraphs[0], least_slacks[0])
     elif stack.squares:
         offsets[rows] = problem.values + activity[rows]
-        centre = margins[0] ** 2 / MARGIN * problem.shape[0] / max(np.isfinite(room).sum(), 1)
+        pair_count = max(np.isfinite(room).sum(), 1)
+        centre = least_slacks[0] ** 2 / LEAST_SLACK * problem.shape[0] / pair_count
     else:
         above, below = problem.loss.steepest_slopes
-        room[:, rows] += np.abs(room[0, rows]) + margins[0]
-        sides.dual[:, rows] = [[below / 2], [above / 2]]
+        room[:, rows] += np.abs(room[0, rows]) + least_slacks[0]
+        pairs.dual[:, rows] = [[below / 2], [above / 2]]
         offsets[rows] = (above - below) / 2
-        centre = float((room[:, rows] * sides.dual[:, rows]).mean())
+        centre = float((room[:, rows] * pairs.dual[:, rows]).mean())
     if stack.elastic.stop > stack.elastic.start:
         count = np.isfinite(room[:, stack.elastic]).sum()
-        margin = max(centre * count / problem.penalty, -room[:, stack.elastic].min())
-        _lift(sides, room, stack.levels[-1], margin)
+        least_slack = max(centre * count / problem.penalty, -room[:, stack.elastic].min())
+        _lift(pairs, room, stack.epigraphs[-1], least_slack)
 
     hard = slice(stack.inequalities.start, stack.count)
     slack = room.copy()
-    slack[:, hard] = np.maximum(room[:, hard], margins[hard])
-    sides.dual[:, hard] = centre / slack[:, hard]
+    slack[:, hard] = np.maximum(room[:, hard], least_slacks[hard])
+    pairs.dual[:, hard] = centre / slack[:, hard]
     present = np.isfinite(room)
-    sides.slack[:] = np.where(present, slack, 1.0)
-    residuals = np.where(present, room, 1.0) - sides.slack
-    return Iterate(stack, step, activity, sides, residuals, offsets, float(residuals.any()))
+    pairs.slack[:] = np.where(present, slack, 1.0)
+    residuals = np.where(present, room, 1.0) - pairs.slack
+    return Iterate(stack, step, activity, pairs, residuals, offsets, float(residuals.any()))
 
 
-def _margins(stack: RowStack, room: Floats, rows: Floats, units: Units) -> Floats:
+def _least_slacks(stack: RowStack, room: Floats, rows: Floats, units: Units) -> Floats:
     """A slack for each row that leaves space for the moves which feasibility will need."""
 
     def over_stack(units: Units) -> Floats:
@@ -106,17 +107,17 @@ def _margins(stack: RowStack, room: Floats, rows: Floats, units: Units) -> Float
     needed = (violations / over_stack(units))[stack.inequalities].max(initial=0.0) * units.row
     elastic = problem.penalty * violations[stack.elastic].max(initial=0.0)
     unit = max(unit, needed, elastic / (units.value / units.row))
-    margins = MARGIN * over_stack(natural_units(problem, unit))
+    least_slacks = LEAST_SLACK * over_stack(natural_units(problem, unit))
     hard = slice(stack.inequalities.start, stack.count)
-    margins[hard] = np.minimum(margins[hard], (room[0, hard] + room[1, hard]) / 2)
-    return margins
+    least_slacks[hard] = np.minimum(least_slacks[hard], (room[0, hard] + room[1, hard]) / 2)
+    return least_slacks
 
 
-def _lift(sides: Sides, room: Floats, level: Level, margin: float) -> float:
-    """Put a level `margin` above its rows, share its cost out, and return their s z."""
-    block = room[:, level.rows]
+def _lift(pairs: Pairs, room: Floats, epigraph: Epigraph, least_slack: float) -> float:
+    """Put t `least_slack` above its highest row, share its cost out, and return each s z."""
+    block = room[:, epigraph.rows]
     block -= block.min()
-    block += margin
-    centre = level.cost / (1 / block).sum()
-    sides.dual[:, level.rows] = centre / block
+    block += least_slack
+    centre = epigraph.cost / (1 / block).sum()
+    pairs.dual[:, epigraph.rows] = centre / block
     return float(centre)

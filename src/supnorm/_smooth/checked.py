@@ -33,8 +33,11 @@ def one_row(count: int) -> tuple[Maximum, None]:
     return Maximum(np.zeros(1, dtype=bool)), None
 
 
-class Judge:
-    """`weights` are multipliers of the nonlinear rows and then of the linear ones."""
+class CheckedProblem:
+    """A problem with its optimality check.
+
+    `weights` are multipliers of the nonlinear rows and then of the linear ones.
+    """
 
     def __init__(self, problem: NonlinearProblem, x0: Floats, tol: float, monitor: Monitor) -> None:
         self.problem = problem
@@ -128,7 +131,7 @@ class Judge:
         return self._latest[1]
 
     def _linearise(self, x: Floats, weights: Floats) -> Point | None:
-        # The check prices what is left of the violation a little above the multipliers.
+        # An exact penalty on the remaining violation must exceed the sum of the multipliers.
         self.model.penalty = 2 * float(np.abs(weights[: self.model.elastic.count]).sum())
         same = np.array_equal(x, self._point.x)
         point = (

@@ -4,5 +4,5 @@ class Walker:
     """A point that has this much room for each variable and row."""
 
     def __init__(self, matrix: Sparse, lower: Floats, upper: Floats, parallel: float) -> None: ...
-    def walk(self, direction: Floats, sides: Floats) -> tuple[float, Indices, Floats]:
-        """Go to the first limit that is not held: its distance, the items there, their sides."""
+    def walk(self, direction: Floats, signs: Floats) -> tuple[float, Indices, Floats]:
+        """Go to the first inactive limit: its distance, the items there, and their signs."""
