@@ -11,21 +11,21 @@
 #define NOISE 2e-15
 /* A unit row that a unit direction changes by less than this is parallel to it. */
 #define PARALLEL 1e-11
-/* Newton steps on one face after which only rounding can be left. */
+/* Newton steps on one active set after which only rounding can be left. */
 #define MOST_FREE_STEPS 3
 
-enum { BELOW = -1, HELD = 0, ABOVE = 1 };
+enum { BELOW = -1, ACTIVE = 0, ABOVE = 1 };
 
 typedef struct {
     piecewise_program program;
     null_space space;
-    double *z, *gradient, *direction, *forces;
+    double *z, *gradient, *direction, *multipliers;
     double *lengths, *rates;
     double *slacks; /* limit - a'z, for unit rows */
     crossing *crossings;
-    int *sides, *held;
+    int *signs, *active;
     int standstill; /* iterations since z last moved */
-    int free_steps; /* iterations since the face last changed */
+    int free_steps; /* iterations since the active set last changed */
 } search;
 
 static const double *row_of(const search *self, int row)
@@ -33,24 +33,24 @@ static const double *row_of(const search *self, int row)
     return self->program.matrix + (size_t)row * self->program.variables;
 }
 
-static double kink_slope(const search *self, int row, int side)
+static double kink_slope(const search *self, int row, int sign)
 {
-    return self->lengths[row] * (side == ABOVE ? self->program.above : -self->program.below);
+    return self->lengths[row] * (sign == ABOVE ? self->program.above : -self->program.below);
 }
 
-static void hold(search *self, int row)
+static void activate(search *self, int row)
 {
-    if (hold_row(&self->space, row_of(self, row))) {
-        self->held[self->space.count - 1] = row;
-        self->sides[row] = HELD;
+    if (add_row(&self->space, row_of(self, row))) {
+        self->active[self->space.count - 1] = row;
+        self->signs[row] = ACTIVE;
     }
 }
 
-static void release(search *self, int place, int side)
+static void release(search *self, int place, int sign)
 {
-    self->sides[self->held[place]] = side;
+    self->signs[self->active[place]] = sign;
     release_row(&self->space, place);
-    memmove(self->held + place, self->held + place + 1,
+    memmove(self->active + place, self->active + place + 1,
             (size_t)(self->space.count - place) * sizeof(int));
 }
 
@@ -67,9 +67,9 @@ static void begin(search *self)
         for (int column = 0; column < size; column++)
             entries[column] /= self->lengths[row];
         self->slacks[row] /= self->lengths[row];
-        self->sides[row] = row < program->kinks && self->slacks[row] < 0.0 ? ABOVE : BELOW;
+        self->signs[row] = row < program->kinks && self->slacks[row] < 0.0 ? ABOVE : BELOW;
         if (row >= program->kinks && row < program->kinks + program->equalities)
-            hold(self, row);
+            activate(self, row);
     }
 }
 
@@ -87,8 +87,8 @@ static double update_gradient(search *self)
             terms += fabs(term) / size;
         }
     for (int row = 0; row < program->kinks; row++)
-        if (self->sides[row] != HELD) {
-            const double slope = kink_slope(self, row, self->sides[row]);
+        if (self->signs[row] != ACTIVE) {
+            const double slope = kink_slope(self, row, self->signs[row]);
             add_multiple(self->gradient, slope, row_of(self, row), size);
             terms += fabs(slope);
         }
@@ -103,38 +103,40 @@ static int release_worst(search *self, double noise)
     const int by_index = self->standstill > 2 * program->variables + 10;
     int worst = -1;
     double largest = noise;
-    balance(&self->space, self->gradient, self->forces);
+    balance(&self->space, self->gradient, self->multipliers);
     for (int place = 0; place < self->space.count; place++) {
-        const int row = self->held[place];
-        const double force = self->forces[place];
-        double excess = row < program->kinks + program->equalities ? 0.0 : -force;
+        const int row = self->active[place];
+        const double multiplier = self->multipliers[place];
+        double excess = row < program->kinks + program->equalities ? 0.0 : -multiplier;
         if (row < program->kinks)
-            excess = fmax(force - kink_slope(self, row, ABOVE), kink_slope(self, row, BELOW) - force);
-        if (by_index && worst >= 0 ? excess > noise && row < self->held[worst] : excess > largest) {
+            excess = fmax(multiplier - kink_slope(self, row, ABOVE),
+                          kink_slope(self, row, BELOW) - multiplier);
+        if (by_index && worst >= 0 ? excess > noise && row < self->active[worst]
+                                   : excess > largest) {
             worst = place;
             largest = excess;
         }
     }
     if (worst >= 0)
-        release(self, worst, self->forces[worst] > 0.0 ? ABOVE : BELOW);
+        release(self, worst, self->multipliers[worst] > 0.0 ? ABOVE : BELOW);
     return worst >= 0;
 }
 
 /* The first inequality in the way, and the kinks before it as a heap. Returns their number. */
-static int find_crossings(search *self, crossing *wall)
+static int find_crossings(search *self, crossing *blocking)
 {
     const piecewise_program *program = &self->program;
     int count = 0;
-    *wall = (crossing){INFINITY, -1};
+    *blocking = (crossing){INFINITY, -1};
     for (int row = program->rows - 1; row >= 0; row--) {
         const double rate = self->rates[row] =
             dot(row_of(self, row), self->direction, program->variables);
-        if (!(-self->sides[row] * rate > PARALLEL))
+        if (!(-self->signs[row] * rate > PARALLEL))
             continue;
         const crossing met = {fmax(self->slacks[row] / rate, 0.0), row};
-        if (row >= program->kinks && met.distance <= wall->distance)
-            *wall = met;
-        else if (met.distance < wall->distance)
+        if (row >= program->kinks && met.distance <= blocking->distance)
+            *blocking = met;
+        else if (met.distance < blocking->distance)
             self->crossings[count++] = met;
     }
     order_crossings(self->crossings, count);
@@ -146,24 +148,25 @@ static crossing line_search(search *self)
 {
     const piecewise_program *program = &self->program;
     const int size = program->variables;
-    double slope = dot(self->gradient, self->direction, size), bend = 0.0;
+    double slope = dot(self->gradient, self->direction, size), curvature = 0.0;
     for (int index = 0; program->hessian && index < size; index++)
-        bend += self->direction[index] * dot(program->hessian + index * size, self->direction, size);
-    crossing wall;
-    for (int left = find_crossings(self, &wall); left > 0; left--) {
+        curvature +=
+            self->direction[index] * dot(program->hessian + index * size, self->direction, size);
+    crossing blocking;
+    for (int left = find_crossings(self, &blocking); left > 0; left--) {
         const crossing kink = take_nearest(self->crossings, left);
-        if (bend > 0.0 && slope + bend * kink.distance > 0.0)
+        if (curvature > 0.0 && slope + curvature * kink.distance > 0.0)
             break;
         slope += fabs(self->rates[kink.row]) * self->lengths[kink.row] *
                  (program->above + program->below);
-        if (slope + bend * kink.distance >= 0.0 || (left == 1 && wall.row < 0))
+        if (slope + curvature * kink.distance >= 0.0 || (left == 1 && blocking.row < 0))
             return kink;
-        self->sides[kink.row] *= -1;
+        self->signs[kink.row] *= -1;
         self->free_steps = 0;
     }
-    if (bend > 0.0 && -slope < bend * wall.distance)
-        return (crossing){fmax(-slope / bend, 0.0), -1};
-    return wall;
+    if (curvature > 0.0 && -slope < curvature * blocking.distance)
+        return (crossing){fmax(-slope / curvature, 0.0), -1};
+    return blocking;
 }
 
 static int iterate(search *self, int *iterations)
@@ -191,7 +194,7 @@ static int iterate(search *self, int *iterations)
         self->standstill = stop.distance > 0.0 ? 0 : self->standstill + 1;
         self->free_steps = stop.row < 0 ? self->free_steps + 1 : 0;
         if (stop.row >= 0)
-            hold(self, stop.row);
+            activate(self, stop.row);
     }
     return ACTIVE_SET_UNFINISHED;
 }
@@ -199,11 +202,12 @@ static int iterate(search *self, int *iterations)
 static void read_multipliers(search *self, double *multipliers)
 {
     update_gradient(self);
-    balance(&self->space, self->gradient, self->forces);
+    balance(&self->space, self->gradient, self->multipliers);
     for (int row = 0; row < self->program.rows; row++)
-        multipliers[row] = row < self->program.kinks ? kink_slope(self, row, self->sides[row]) : 0.0;
+        multipliers[row] =
+            row < self->program.kinks ? kink_slope(self, row, self->signs[row]) : 0.0;
     for (int place = 0; place < self->space.count; place++)
-        multipliers[self->held[place]] = self->forces[place];
+        multipliers[self->active[place]] = self->multipliers[place];
     for (int row = 0; row < self->program.rows; row++)
         multipliers[row] /= self->lengths[row];
 }
@@ -219,17 +223,18 @@ int solve_piecewise(piecewise_program program, double *z, double *multipliers, i
         double *vectors = numbers + 3 * size * size + 2 * size;
         search self = {
             .program = program,
-            .space = {program.variables, 0, numbers, numbers + size * size, numbers + 2 * size * size},
+            .space = {program.variables, 0, numbers, numbers + size * size,
+                      numbers + 2 * size * size},
             .z = z,
             .gradient = vectors,
             .direction = vectors + size,
-            .forces = vectors + 2 * size,
+            .multipliers = vectors + 2 * size,
             .lengths = vectors + 3 * size,
             .rates = vectors + 3 * size + rows,
             .slacks = program.limits,
             .crossings = crossings,
-            .sides = integers,
-            .held = integers + rows,
+            .signs = integers,
+            .active = integers + rows,
         };
         begin(&self);
         status = iterate(&self, iterations);

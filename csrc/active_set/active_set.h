@@ -4,7 +4,7 @@
  *     subject to  a'z <= limit, or = limit, on the other rows.
  *
  * H is positive semidefinite, and z = 0 is feasible. Each iteration moves within the null
- * space of the working rows, passing kinks for as long as the objective falls.
+ * space of the active rows, passing kinks for as long as the objective falls.
  */
 #ifndef SUPNORM_ACTIVE_SET_H
 #define SUPNORM_ACTIVE_SET_H

@@ -16,7 +16,7 @@ void release_all(null_space *space)
     space->count = 0;
 }
 
-int hold_row(null_space *space, const double *row)
+int add_row(null_space *space, const double *row)
 {
     const int size = space->size, count = space->count;
     if (count == size)

@@ -5,15 +5,15 @@
 #include "dense_vectors.h"
 
 typedef struct {
-    int size, count;  /* variables, and rows held */
+    int size, count;  /* variables, and active rows */
     double *basis;    /* orthonormal rows; those from `count` on span the null space */
-    double *triangle; /* row i holds the coordinates of held row i in the basis */
+    double *triangle; /* row i holds the coordinates of active row i in the basis */
     double *work;     /* size * (size + 2) numbers */
 } null_space;
 
 void release_all(null_space *space);
-/* Holds a unit row, unless it depends on those already held. Returns whether it did. */
-int hold_row(null_space *space, const double *row);
+/* Adds a unit row, unless it depends on the active ones. Returns whether it did. */
+int add_row(null_space *space, const double *row);
 /* The later rows move up one place. */
 void release_row(null_space *space, int place);
 /* The length of the gradient's part in the null space. */
@@ -21,7 +21,7 @@ double free_slope(const null_space *space, const double *gradient);
 /* Newton's direction in the null space; where the Hessian is singular, a very long one. */
 void descend(const null_space *space, const double *hessian, const double *gradient,
              double *direction);
-/* The combination of the held rows that cancels the rest of the gradient. */
+/* The combination of the active rows that cancels the rest of the gradient. */
 void balance(const null_space *space, const double *gradient, double *multipliers);
 
 #endif

@@ -23,13 +23,13 @@ static void solve_forward(gram_factor *self, double *vector)
     }
 }
 
-void solve_gram(gram_factor *self, double *right_side)
+void solve_gram(gram_factor *self, double *vector)
 {
-    solve_forward(self, right_side);
+    solve_forward(self, vector);
     for (int row = self->order - 1; row >= 0; row--) {
         const double *entries = row_of(self, row);
-        right_side[row] -= dot(entries + row + 1, right_side + row + 1, self->order - row - 1);
-        right_side[row] /= entries[row];
+        vector[row] -= dot(entries + row + 1, vector + row + 1, self->order - row - 1);
+        vector[row] /= entries[row];
     }
     self->operations += 0.5 * self->order * self->order;
 }

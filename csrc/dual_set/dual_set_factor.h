@@ -18,6 +18,6 @@ typedef struct {
 void append_vector(gram_factor *self, double *products);
 /* The later vectors move up one place. */
 void remove_vector(gram_factor *self, int place);
-void solve_gram(gram_factor *self, double *right_side);
+void solve_gram(gram_factor *self, double *vector);
 
 #endif

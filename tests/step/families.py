@@ -64,22 +64,22 @@ def random_problem(seed, loss, limits, *, sparse=False, shape=None):
 
 
 def reference_optimum(problem, linear_term=0.0):
-    """The optimum of a linear step problem, with a level for each row of a sum."""
+    """The optimum of a linear step problem, with an epigraph variable for each row of a sum."""
     count, size = problem.shape
     jacobian, loss = to_dense(problem.jacobian.explicit()), problem.loss
     if isinstance(loss, Maximum):
-        levels, up, down, two_sided = np.ones((count, 1)), 1.0, 1.0, loss.absolute
+        epigraphs, up, down, two_sided = np.ones((count, 1)), 1.0, 1.0, loss.absolute
     else:
-        levels, up, down, two_sided = np.eye(count), loss.above, loss.below, np.ones(count, bool)
+        epigraphs, up, down, two_sided = np.eye(count), loss.above, loss.below, np.ones(count, bool)
     constraints = problem.constraints
-    normals, none = to_dense(constraints.matrix), np.zeros((constraints.count, levels.shape[1]))
-    give, zero = -1.0 * constraints.elastic[:, None], np.zeros((count, 1))
+    normals, none = to_dense(constraints.matrix), np.zeros((constraints.count, epigraphs.shape[1]))
+    relief, zero = -1.0 * constraints.elastic[:, None], np.zeros((count, 1))
     rows = np.block(
         [
-            [up * jacobian, -levels, zero],
-            [-down * jacobian, -levels, zero],
-            [normals, none, give],
-            [-normals, none, give],
+            [up * jacobian, -epigraphs, zero],
+            [-down * jacobian, -epigraphs, zero],
+            [normals, none, relief],
+            [-normals, none, relief],
         ]
     )
     limits = np.concatenate(
@@ -91,10 +91,12 @@ def reference_optimum(problem, linear_term=0.0):
         ]
     )
     result = linprog(
-        np.concatenate([np.zeros(size) + linear_term, np.ones(levels.shape[1]), [problem.penalty]]),
+        np.concatenate(
+            [np.zeros(size) + linear_term, np.ones(epigraphs.shape[1]), [problem.penalty]]
+        ),
         rows[limits < np.inf],
         limits[limits < np.inf],
-        bounds=[*zip(*problem.box, strict=True), *[(None, None)] * levels.shape[1], (0, None)],
+        bounds=[*zip(*problem.box, strict=True), *[(None, None)] * epigraphs.shape[1], (0, None)],
         options={"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10},
     )
     assert result.success

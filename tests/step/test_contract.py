@@ -32,8 +32,8 @@ def control(**limits):
     return Control(Accuracy(of_value=1e-9), **limits)
 
 
-def assert_solved(solver, problem):
-    solution, optimum = solver.solve(problem, control()), reference_optimum(problem)
+def assert_solved(solver, problem, **demands):
+    solution, optimum = solver.solve(problem, control(**demands)), reference_optimum(problem)
     assert solution.certified
     assert solution.value == pytest.approx(optimum, rel=2e-9, abs=1e-11)
     assert solution.lower_bound <= optimum + 1e-11 * (1 + abs(optimum))
@@ -89,9 +89,9 @@ def test_is_free_of_units(solver, factor):
         problem,
         values=factor * problem.values,
         jacobian=wrap(factor * problem.jacobian.explicit() * columns),
-        box=Box(*(side / columns for side in problem.box)),
+        box=Box(*(limit / columns for limit in problem.box)),
         constraints=StepConstraints.hard(
-            scale(old.matrix, rows, columns), Box(*(side * rows for side in old.limits))
+            scale(old.matrix, rows, columns), Box(*(limit * rows for limit in old.limits))
         ),
     )
     solution = solver.solve(scaled, control())

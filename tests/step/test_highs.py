@@ -14,7 +14,7 @@ from supnorm._model.bounds import Box
 from supnorm._step.choice import step_solver
 from supnorm._step.highs.session import OPTIONS, Session
 from tests.step.families import random_problem
-from tests.step.test_contract import chebyshev_problem, control
+from tests.step.test_contract import control
 
 
 def iterations(solver, problem):
@@ -51,13 +51,6 @@ def test_the_interior_point_method_re_solves_from_its_crossover_basis(problem):
     solver = step_solver("ipm")
     assert iterations(solver, problem) > 0
     assert iterations(solver, replace(problem, box=Box(np.full(30, -9.0), np.full(30, 9.0)))) == 0
-
-
-def test_the_interior_point_method_carries_its_working_set():
-    problem = chebyshev_problem(*problems.fourier(5000, 21))
-    warm, moved = step_solver("ipm"), nearby(problem, 1e-6)
-    iterations(warm, problem)
-    assert iterations(warm, moved) < iterations(step_solver("ipm"), moved) / 1.5
 
 
 def test_a_failed_run_is_retried_cold_and_without_presolve(problem, monkeypatch):

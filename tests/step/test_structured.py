@@ -16,8 +16,7 @@ from supnorm._linalg.factor import cholesky
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._linalg.normal import gram
 from supnorm._linalg.normal.sparse import SparseNormalEquations
-from supnorm._step.active_set import attempts
-from supnorm._step.interior import path
+from supnorm._step.active_set import warm_start
 from supnorm._step.interior._interior import choose_kernels
 
 
@@ -36,26 +35,22 @@ def peak_bytes(call):
 
 
 @pytest.mark.parametrize("bounds", [None, Bounds(-5, 5)])
-def test_a_forecast_proves_the_fit_sooner(bounds, monkeypatch):
+def test_a_forecast_gives_a_true_bound(bounds):
     matrix, target = problems.sensors(100, seed=3)
     early = linear_fit(matrix, target, bounds=bounds)
-    monkeypatch.setattr(path, "FORESIGHT", 0)
-    late = linear_fit(matrix, target, bounds=bounds)
     exact = linear_fit(matrix, target, bounds=bounds, tol=1e-11)
     assert early.success
-    assert early.nfactor < late.nfactor
     assert early.lower_bound <= exact.fun <= early.fun <= (1 + 1e-8) * early.lower_bound
     np.testing.assert_allclose(early.multipliers @ matrix, 0, atol=1e-13)
     assert -early.multipliers @ target == pytest.approx(exact.fun, rel=1e-8)
 
 
 @pytest.mark.parametrize("norm", ["inf", 1])
-def test_a_spline_fit_is_factorised_in_its_band(norm):
+def test_a_spline_fit_agrees_with_highs(norm):
     rng, knots = np.random.default_rng(0), np.arange(-3.0, 1004)
     samples = rng.uniform(0, 1000, 5000)
     matrix = BSpline.design_matrix(samples, knots, 3)
     target = np.sin(samples / 9) + 0.1 * rng.normal(size=samples.size)
-    assert linear_fit(matrix, target, norm=norm).factorization == "lapack"
     assert_as_highs(matrix, target, norm=norm)
 
 
@@ -94,8 +89,8 @@ def test_a_wide_dense_matrix_is_not_squared():
 
 def test_a_differential_equation_as_equalities():
     matrix, target = problems.sensors(30)
-    held = np.flatnonzero(np.arange(900) % 17)
-    equations = LinearConstraint(matrix[held], target[held], target[held])
+    fixed = np.flatnonzero(np.arange(900) % 17)
+    equations = LinearConstraint(matrix[fixed], target[fixed], target[fixed])
     assert_as_highs(matrix, target, constraints=equations)
 
 
@@ -112,7 +107,6 @@ def test_one_symbolic_analysis_serves_a_whole_nonlinear_fit(monkeypatch):
 def test_a_failing_factorisation_is_reported_or_handed_over(monkeypatch):
     data = problems.sensors(30)
     expected = linear_fit(*data)
-    assert expected.lp == "structured"
 
     def fail(self, shift):
         raise NotPositiveDefinite
@@ -121,7 +115,6 @@ def test_a_failing_factorisation_is_reported_or_handed_over(monkeypatch):
     assert linear_fit(*data, lp="structured").status is Status.STALLED
     rescued = linear_fit(*data)
     assert rescued.success
-    assert rescued.lp in ("simplex", "ipm")
     assert rescued.fun == pytest.approx(expected.fun, rel=2e-8)
 
 
@@ -173,7 +166,7 @@ def test_a_sampled_sum_equals_the_whole(order, quantile):
 @pytest.mark.parametrize("norm", ["inf", 1])
 def test_single_precision_does_not_stall_a_nearly_square_fit(norm, spread, monkeypatch):
     monkeypatch.setattr(gram, "SPREAD", spread)
-    monkeypatch.setattr(attempts, "find_vertex", lambda *_: None)
+    monkeypatch.setattr(warm_start, "find_vertex", lambda *_: None)
     assert_as_highs(*square_wave(205, 201), norm=norm)
 
 

@@ -8,12 +8,8 @@ from typing import NamedTuple, Protocol
 
 from supnorm._model.monitor import Halt
 from supnorm._model.result import Status
-from supnorm._step.losses import Loss
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats, Indices
-
-DECIDING = 1e-4
-"""An interior solution leaves the deciding rows this near their level, in typical rows."""
+from supnorm._types import Floats
 
 
 class Candidate(NamedTuple):
@@ -49,10 +45,6 @@ class Solution:
     @property
     def certified(self) -> bool:
         return self.feasible and self.gap <= self.allowed_gap
-
-    def deciding_rows(self, loss: Loss) -> Indices:
-        """The rows on the level of a maximum, or on the kink of a sum."""
-        return loss.active(self.rows, max(DECIDING * loss.typical_row(self.rows), self.allowed_gap))
 
     def better(self, other: "Solution | None") -> "Solution":
         """The one of the two that is closer to being certified."""

@@ -1,7 +1,7 @@
 """Writes a dense step problem in the form of csrc/active_set/active_set.h, and solves it.
 
-The variables are the step, then the level of the rows and the elastic violation, both
-measured from their values at the zero step. All are in natural units.
+The variables are the step, then the epigraph variables of the rows and of the elastic violation,
+both measured from their values at the zero step. All are in natural units.
 """
 
 from libc.math cimport INFINITY, fabs, fmax
@@ -121,7 +121,7 @@ cdef class DenseProgram:
         double unit,
     ):
         cdef int row, last = self.size + 1
-        cdef double violation = 0, give
+        cdef double violation = 0, relief
         self.match(matrix, lower.shape[0])
         self.match(matrix, upper.shape[0])
         self.match(matrix, elastic.shape[0])
@@ -132,11 +132,11 @@ cdef class DenseProgram:
         for row in range(lower.shape[0]):
             if not elastic[row] and lower[row] == upper[row]:
                 continue
-            give = violation * elastic[row]
+            relief = violation * elastic[row]
             if upper[row] < INFINITY:
-                self.add(first + row, &matrix[row, 0], 1 / unit, upper[row] + give)[last] = -elastic[row]
+                self.add(first + row, &matrix[row, 0], 1 / unit, upper[row] + relief)[last] = -elastic[row]
             if lower[row] > -INFINITY:
-                self.add(first + row, &matrix[row, 0], -1 / unit, lower[row] - give)[last] = -elastic[row]
+                self.add(first + row, &matrix[row, 0], -1 / unit, lower[row] - relief)[last] = -elastic[row]
         self.add(-1, NULL, 1 / unit, violation)[last] = -1
         self.cost[last] = penalty * unit / self.row_unit
 

@@ -9,7 +9,7 @@ SHIFT: float
 """The part of itself by which the diagonal of the Gram matrix is raised."""
 
 class DualSet:
-    """See csrc/dual_set/dual_set.h. `limits` has a row's two sides in a row."""
+    """See csrc/dual_set/dual_set.h. `limits` has a row's two inequalities in a row."""
 
     def __init__(
         self,
@@ -17,20 +17,20 @@ class DualSet:
         constraints: Explicit,
         units: Floats,
         scales: Floats,
-        levels: NDArray[np.int8],
+        epigraphs: NDArray[np.int8],
         limits: Floats,
         costs: tuple[float, float],
         caps: tuple[float, float],
         capacity: int,
     ) -> None: ...
-    def normals(self, sides: NDArray[np.intc]) -> Floats: ...
-    def gram(self, sides: NDArray[np.intc]) -> Floats:
+    def normals(self, inequalities: NDArray[np.intc]) -> Floats: ...
+    def gram(self, inequalities: NDArray[np.intc]) -> Floats:
         """Its lower triangle."""
 
     def begin(
-        self, centre: Floats, multipliers: Floats, held: NDArray[np.intc], triangle: Floats
+        self, centre: Floats, multipliers: Floats, active: NDArray[np.intc], triangle: Floats
     ) -> None:
-        """`triangle` is the factor of as many of the first held sides as it has rows."""
+        """`triangle` is the factor of as many of the first active inequalities as it has rows."""
 
     def solve(
         self, reach: float, operations: float, interval: float, check: Callable[[], None]

@@ -16,12 +16,12 @@ cdef extern from "dual_set.h" nogil:
         const int32_t *starts
         const int32_t *indices
 
-    ctypedef struct side_list:
+    ctypedef struct inequality_list:
         int variables, rows
         stored_rows jacobian, constraints
         const double *units
         const double *scales
-        const int8_t *levels
+        const int8_t *epigraphs
         double *limits
         double *work
         double operations
@@ -32,7 +32,7 @@ cdef extern from "dual_set.h" nogil:
         double operations
 
     ctypedef struct dual_set:
-        side_list sides
+        inequality_list list
         gram_factor factor
         double costs[2]
         double caps[2]
@@ -43,17 +43,17 @@ cdef extern from "dual_set.h" nogil:
         double *products
         double *excess
         double *change
-        int *held
+        int *active
 
     enum:
         DUAL_SET_SOLVED
         DUAL_SET_PAUSED
 
     const double GRAM_SHIFT
-    void combine_sides(side_list *, const int *, int, const double *, double *)
+    void combine_chosen(inequality_list *, const int *, int, const double *, double *)
     void move_origin(dual_set *)
     void multiply_by_last(dual_set *, const int *, int, double *)
-    void hold_side(dual_set *, int)
+    void activate(dual_set *, int)
     void recentre(dual_set *, double)
     int solve_proximal(dual_set *, double)
     void balance_cost(dual_set *)
@@ -72,7 +72,7 @@ cdef class DualSet:
         constraints,
         const double[::1] units,
         const double[::1] scales,
-        const int8_t[::1] levels,
+        const int8_t[::1] epigraphs,
         const double[:, ::1] limits,
         costs,
         caps,
@@ -83,39 +83,40 @@ cdef class DualSet:
         if not (
             jacobian.shape[1] == constraints.shape[1] == units.shape[0] - 2
             and jacobian.shape[0] + constraints.shape[0] + variables == rows < 2**30
-            and levels.shape[0] == limits.shape[0] == scales.shape[0]
+            and epigraphs.shape[0] == limits.shape[0] == scales.shape[0]
             and limits.shape[1] == 2
             and capacity > 0
         ):
             raise ValueError("the arrays of the program do not fit each other")
-        for row in range(levels.shape[0]):
-            if not 0 <= levels[row] <= 2:
-                raise ValueError("there are only two levels")
-        self.borrowed = [units, scales, levels]
+        for row in range(epigraphs.shape[0]):
+            if not 0 <= epigraphs[row] <= 2:
+                raise ValueError("there are only two epigraph variables")
+        self.borrowed = [units, scales, epigraphs]
         cdef dual_set *state = &self.state
-        state.sides.variables, state.sides.rows = variables, rows
-        state.sides.jacobian = self.borrow(jacobian)
-        state.sides.constraints = self.borrow(constraints)
-        state.sides.units, state.sides.scales, state.sides.levels = &units[0], &scales[0], &levels[0]
+        state.list.variables, state.list.rows = variables, rows
+        state.list.jacobian = self.borrow(jacobian)
+        state.list.constraints = self.borrow(constraints)
+        state.list.units, state.list.scales = &units[0], &scales[0]
+        state.list.epigraphs = &epigraphs[0]
         state.costs, state.caps, state.factor.capacity = costs, caps, capacity
         state.z = <double *>calloc(4 * variables + 6 * rows + places * (places + 2), sizeof(double))
-        state.held = <int *>calloc(places, sizeof(int))
-        if not state.z or not state.held:
+        state.active = <int *>calloc(places, sizeof(int))
+        if not state.z or not state.active:
             raise MemoryError
         state.gradient = state.z + variables
         state.direction = state.gradient + variables
-        state.sides.work = state.direction + variables
-        state.sides.limits = state.sides.work + variables
-        state.multipliers = state.sides.limits + 2 * rows
+        state.list.work = state.direction + variables
+        state.list.limits = state.list.work + variables
+        state.multipliers = state.list.limits + 2 * rows
         state.products = state.multipliers + 2 * rows
         state.excess = state.products + 2 * rows
         state.change = state.excess + places
         state.factor.triangle = state.change + places
-        memcpy(state.sides.limits, &limits[0, 0], 2 * rows * sizeof(double))
+        memcpy(state.list.limits, &limits[0, 0], 2 * rows * sizeof(double))
 
     def __dealloc__(self):
         free(self.state.z)
-        free(self.state.held)
+        free(self.state.active)
 
     cdef stored_rows borrow(self, matrix) except *:
         cdef const double[::1] entries
@@ -134,50 +135,50 @@ cdef class DualSet:
         self.borrowed.append(entries)
         return rows
 
-    cdef int check(self, const int[::1] sides) except -1:
-        cdef int side
-        for side in sides:
-            if not 0 <= side < 2 * self.state.sides.rows:
-                raise IndexError(side)
+    cdef int check(self, const int[::1] inequalities) except -1:
+        cdef int inequality
+        for inequality in inequalities:
+            if not 0 <= inequality < 2 * self.state.list.rows:
+                raise IndexError(inequality)
         return 0
 
     cdef double spent(self) noexcept:
-        return self.state.sides.operations + self.state.factor.operations
+        return self.state.list.operations + self.state.factor.operations
 
-    def normals(self, const int[::1] sides):
-        self.check(sides)
-        array = np.empty((sides.shape[0], self.state.sides.variables))
+    def normals(self, const int[::1] inequalities):
+        self.check(inequalities)
+        array = np.empty((inequalities.shape[0], self.state.list.variables))
         cdef double[:, ::1] rows = array
         cdef double one = 1
         cdef Py_ssize_t place
         with nogil:
-            for place in range(sides.shape[0]):
-                combine_sides(&self.state.sides, &sides[place], 1, &one, &rows[place, 0])
+            for place in range(inequalities.shape[0]):
+                combine_chosen(&self.state.list, &inequalities[place], 1, &one, &rows[place, 0])
         return array
 
-    def gram(self, const int[::1] sides):
-        self.check(sides)
-        array = np.zeros((sides.shape[0], sides.shape[0]))
+    def gram(self, const int[::1] inequalities):
+        self.check(inequalities)
+        array = np.zeros((inequalities.shape[0], inequalities.shape[0]))
         cdef double[:, ::1] rows = array
         cdef int place
         with nogil:
-            for place in range(sides.shape[0]):
-                multiply_by_last(&self.state, &sides[0], place + 1, &rows[place, 0])
+            for place in range(inequalities.shape[0]):
+                multiply_by_last(&self.state, &inequalities[0], place + 1, &rows[place, 0])
         return array
 
     def begin(
         self,
         const double[::1] centre,
         const double[::1] multipliers,
-        const int[::1] held,
+        const int[::1] active,
         const double[:, ::1] triangle,
     ):
         cdef dual_set *state = &self.state
-        cdef int place, count = held.shape[0], known = triangle.shape[0]
-        self.check(held)
+        cdef int place, count = active.shape[0], known = triangle.shape[0]
+        self.check(active)
         if not (
-            centre.shape[0] == state.sides.variables
-            and multipliers.shape[0] == 2 * state.sides.rows
+            centre.shape[0] == state.list.variables
+            and multipliers.shape[0] == 2 * state.list.rows
             and triangle.shape[1] == known <= count <= state.factor.capacity
         ):
             raise ValueError("the start does not fit the program")
@@ -186,7 +187,7 @@ cdef class DualSet:
             memcpy(state.multipliers, &multipliers[0], multipliers.shape[0] * sizeof(double))
             move_origin(state)
             for place in range(known):
-                state.held[place] = held[place]
+                state.active[place] = active[place]
                 memcpy(
                     state.factor.triangle + <size_t>place * state.factor.capacity + place,
                     &triangle[place, place],
@@ -194,7 +195,7 @@ cdef class DualSet:
                 )
             state.factor.order = known
             for place in range(known, count):
-                hold_side(state, held[place])
+                activate(state, active[place])
 
     def solve(self, double reach, double operations, double interval, check):
         cdef int status = DUAL_SET_PAUSED
@@ -210,12 +211,12 @@ cdef class DualSet:
 
     def read(self):
         cdef dual_set *state = &self.state
-        cdef int row, variables = state.sides.variables
-        array = np.empty(variables + state.sides.rows)
+        cdef int row, variables = state.list.variables
+        array = np.empty(variables + state.list.rows)
         cdef double[::1] result = array
         with nogil:
             balance_cost(state)
             memcpy(&result[0], state.z, variables * sizeof(double))
-            for row in range(state.sides.rows):
+            for row in range(state.list.rows):
                 result[variables + row] = state.products[2 * row] - state.products[2 * row + 1]
         return array[:variables], array[variables:]

@@ -1,6 +1,7 @@
 """The step solver for small problems, where any other spends its time on setting up."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,37 +13,26 @@ from supnorm._step.protocol import Candidate, Control, Solution
 from supnorm._step.scaling import natural_units
 from supnorm._types import Explicit, Floats
 
-BUDGET = 1e6
-"""The operations that cost a third of the structured solver's overhead. On samples of a
-smooth function the method crawls from each row to the next, and gives up when they are spent."""
 
-ROWS_PER_BUDGET, MOST_ROWS = 1200, 1000
-"""The structured solver's cost grows with the rows, until a working set or a sample serves."""
+class PrimalSolver:
+    """A dense primal active-set method; see csrc/active_set/active_set.h.
 
-NONLINEAR = 2.0
-"""It is also higher for a step of a nonlinear solve, with its trust region and its curvature."""
+    On samples of a smooth function it crawls from each row to the next. So it gives up after the
+    multiplications that `budget` allows, and each time it does, the allowance is halved.
+    """
 
-NEVER_SPENT, RESERVE = 500, 30
-"""A problem that may spend all its pivots must leave some of `max_iter` for the next solver."""
+    def __init__(self, budget: Callable[[Control], float]) -> None:
+        self._budget, self._share = budget, 1.0
+        self.spent = math.inf
+        """The multiplications of the last solve; infinite unless it finished."""
 
-QUICK = 5e5
-"""The operations that cost as much as setting up a warm start."""
-
-
-class ActiveSetSolver:
-    """A dense primal active-set method; see csrc/active_set/active_set.h."""
-
-    def __init__(self, budget: float = BUDGET) -> None:
-        self._budget = budget
-        self.was_quick = False
-
-    def accepts(self, problem: StepProblem, control: Control) -> bool:
-        """It begins at the zero step, which must be feasible."""
-        most = self._most_iterations(problem, control)
-        left = control.max_iterations - control.work.iterations
-        if most < _likely_iterations(problem) or left - RESERVE < most < NEVER_SPENT:
+    def can_solve(self, problem: StepProblem, control: Control) -> bool:
+        """Whether the zero step, where it begins, is feasible, and the budget is likely to do."""
+        (rows, size), constraints = problem.shape, problem.constraints
+        # A sum closes in on its kinks as a bisection would.
+        of_kinks = size * math.log2(rows / size) if problem.loss.separable else 0.0
+        if self._most_iterations(problem, control) < max(2 * size + 10, of_kinks):
             return False
-        constraints = problem.constraints
         return not (
             constraints.count
             and constraints.limits.excess(np.zeros(constraints.count))[~constraints.elastic].any()
@@ -69,32 +59,22 @@ class ActiveSetSolver:
         if problem.curvature is not None:
             program.add_curvature(_dense(problem.curvature.explicit()))
 
-        left = control.max_iterations - control.work.iterations
-        step, multipliers, iterations, finished = program.solve(
-            int(min(left, self._most_iterations(problem, control)))
-        )
+        most = int(self._most_iterations(problem, control))
+        step, multipliers, iterations, finished = program.solve(most)
         control.work.iterations += iterations
         candidate = Candidate(step, multipliers[:count], multipliers[count:])
         solution = certify(problem, candidate, units, control.accuracy)
         control.show(solution)
-        self.was_quick = finished and iterations * _iteration_cost(problem) < QUICK
+        self.spent = iterations * _iteration_cost(problem) if finished else math.inf
         if not finished:
             control.check()
-            self._budget /= 2
+            self._share /= 2
         return solution
 
     def _most_iterations(self, problem: StepProblem, control: Control) -> float:
-        growth = 1 + min(problem.shape[0], MOST_ROWS) / ROWS_PER_BUDGET
-        if control.has_successor:
-            growth *= NONLINEAR
-        return growth * self._budget / _iteration_cost(problem)
-
-
-def _likely_iterations(problem: StepProblem) -> float:
-    rows, size = problem.shape
-    # A sum closes in on its kinks as a bisection would.
-    of_kinks = size * math.log2(rows / size) if problem.loss.separable else 0.0
-    return max(2 * size + 10, of_kinks)
+        """Half of an iteration limit is left for the next solver."""
+        left = control.max_iterations - control.work.iterations
+        return min(self._share * self._budget(control) / _iteration_cost(problem), left / 2)
 
 
 def _iteration_cost(problem: StepProblem) -> float:

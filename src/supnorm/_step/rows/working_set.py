@@ -1,7 +1,7 @@
 """Row generation for tall problems, round any other step solver.
 
 At most n + 1 rows decide a maximum. So solve for a few rows, add those that the answer
-leaves above the level, and repeat. The relaxation's multipliers, padded with zeros,
+leaves above their maximum, and repeat. The relaxation's multipliers, padded with zeros,
 certify the whole problem. The rows that mattered are kept for the next problem.
 """
 

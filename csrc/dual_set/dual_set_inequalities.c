@@ -1,4 +1,4 @@
-#include "dual_set_sides.h"
+#include "dual_set_inequalities.h"
 
 #include <stddef.h>
 #include <string.h>
@@ -10,7 +10,7 @@
 #define SPARSE_COST 3
 
 /* The matrix that holds a row, and its index there; NULL for the identity. */
-static const stored_rows *locate(const side_list *self, int *row)
+static const stored_rows *locate(const inequality_list *self, int *row)
 {
     if (*row < self->jacobian.rows)
         return &self->jacobian;
@@ -21,7 +21,7 @@ static const stored_rows *locate(const side_list *self, int *row)
     return NULL;
 }
 
-static void count_visit(side_list *self, const stored_rows *matrix, int row)
+static void count_visit(inequality_list *self, const stored_rows *matrix, int row)
 {
     self->operations += ROW_COST;
     if (matrix)
@@ -31,7 +31,7 @@ static void count_visit(side_list *self, const stored_rows *matrix, int row)
 }
 
 /* The scaled row times `work`. */
-static double row_product(side_list *self, int row)
+static double row_product(inequality_list *self, int row)
 {
     const double scale = self->scales[row];
     const int size = self->variables - 2;
@@ -47,7 +47,7 @@ static double row_product(side_list *self, int row)
     return scale * total;
 }
 
-static void add_row(side_list *self, int row, double weight, double *sum)
+static void add_row(inequality_list *self, int row, double weight, double *sum)
 {
     const int size = self->variables - 2;
     weight *= self->scales[row];
@@ -62,61 +62,61 @@ static void add_row(side_list *self, int row, double weight, double *sum)
             sum[matrix->indices[entry]] += weight * matrix->entries[entry];
 }
 
-static void apply_units(side_list *self, const double *vector, double *result)
+static void apply_units(inequality_list *self, const double *vector, double *result)
 {
     for (int index = 0; index < self->variables; index++)
         result[index] = self->units[index] * vector[index];
     self->operations += 2.0 * self->variables;
 }
 
-static double lift(const side_list *self, int row, const double *vector)
+static double epigraph_of(const inequality_list *self, int row, const double *vector)
 {
-    return self->levels[row] ? vector[self->variables - 3 + self->levels[row]] : 0.0;
+    return self->epigraphs[row] ? vector[self->variables - 3 + self->epigraphs[row]] : 0.0;
 }
 
-void multiply_sides(side_list *self, const int *chosen, int count, const double *vector,
-                    double *products)
+void multiply_chosen(inequality_list *self, const int *chosen, int count, const double *vector,
+                     double *products)
 {
     apply_units(self, vector, self->work);
     for (int index = 0; index < count; index++) {
         const int row = chosen[index] / 2;
         const double product = row_product(self, row);
-        products[index] = (chosen[index] % 2 ? -product : product) - lift(self, row, vector);
+        products[index] = (chosen[index] % 2 ? -product : product) - epigraph_of(self, row, vector);
     }
 }
 
-void multiply_all_sides(side_list *self, const double *vector, double *products)
+void multiply_all(inequality_list *self, const double *vector, double *products)
 {
     apply_units(self, vector, self->work);
     for (int row = 0; row < self->rows; row++) {
-        const double product = row_product(self, row), level = lift(self, row, vector);
-        products[2 * row] = product - level;
-        products[2 * row + 1] = -product - level;
+        const double product = row_product(self, row), bound = epigraph_of(self, row, vector);
+        products[2 * row] = product - bound;
+        products[2 * row + 1] = -product - bound;
     }
 }
 
-/* Until `apply_units`, the sum is in the units of the problem. Those of the levels are 1. */
-static void add_side(side_list *self, int side, double weight, double *sum)
+/* Until `apply_units`, the sum is in the units of the problem. The last two units are 1. */
+static void add_inequality(inequality_list *self, int inequality, double weight, double *sum)
 {
-    add_row(self, side / 2, side % 2 ? -weight : weight, sum);
-    if (self->levels[side / 2])
-        sum[self->variables - 3 + self->levels[side / 2]] -= weight;
+    add_row(self, inequality / 2, inequality % 2 ? -weight : weight, sum);
+    if (self->epigraphs[inequality / 2])
+        sum[self->variables - 3 + self->epigraphs[inequality / 2]] -= weight;
 }
 
-void combine_sides(side_list *self, const int *chosen, int count, const double *weights,
-                   double *sum)
+void combine_chosen(inequality_list *self, const int *chosen, int count, const double *weights,
+                    double *sum)
 {
     memset(sum, 0, (size_t)self->variables * sizeof(double));
     for (int index = 0; index < count; index++)
-        add_side(self, chosen[index], weights[index], sum);
+        add_inequality(self, chosen[index], weights[index], sum);
     apply_units(self, sum, sum);
 }
 
-void combine_all_sides(side_list *self, const double *weights, double *sum)
+void combine_all(inequality_list *self, const double *weights, double *sum)
 {
     memset(sum, 0, (size_t)self->variables * sizeof(double));
-    for (int side = 0; side < 2 * self->rows; side++)
-        if (weights[side] != 0.0)
-            add_side(self, side, weights[side], sum);
+    for (int inequality = 0; inequality < 2 * self->rows; inequality++)
+        if (weights[inequality] != 0.0)
+            add_inequality(self, inequality, weights[inequality], sum);
     apply_units(self, sum, sum);
 }
