@@ -24,16 +24,16 @@ def square_wave(rows, size):
 CASES = {
     **{f"Fourier, {n + 4} x {n}": (square_wave, n + 4, n) for n in (31, 301, 901)},
     **{f"Fourier, {2 * n - 1} x {n}": (square_wave, 2 * n - 1, n) for n in (31, 151, 451)},
-    **{f"Laplace, {k * k} unknowns": (problems.laplace, k) for k in (5, 17, 60)},
+    **{f"Laplace, {k * k} unknowns": (problems.laplace, k) for k in (5, 60)},
     "fourier(35, 31)": (problems.fourier, 35, 31),
     "tall(20000, 20)": (problems.tall, 20000, 20),
-    **{f"sensors({k})": (problems.sensors, k) for k in (10, 20, 25, 30)},
+    **{f"sensors({k})": (problems.sensors, k) for k in (10, 30)},
     "sensors(50), 1-norm": (problems.sensors, 50),
     "levelling(800), 1-norm": (problems.levelling, 800),
 }
 
 
-def best_times(A, b, loss, repeated_below=REPEATED_BELOW):
+def best_times(A, b, loss):
     """Cold and warm for each back end; infinite where the answer was not proved in time.
 
     The back ends take turns, forwards and backwards, so that a busy host or a cold cache falls on
@@ -41,7 +41,7 @@ def best_times(A, b, loss, repeated_below=REPEATED_BELOW):
     """
     times, spent = np.full((len(BACKENDS), 2), np.inf), np.zeros(len(BACKENDS))
     for repeat in range(MOST_REPEATS):
-        for row in np.flatnonzero(spent < repeated_below)[:: (-1) ** repeat]:
+        for row in np.flatnonzero(spent < REPEATED_BELOW)[:: (-1) ** repeat]:
             for column, record in enumerate(
                 cold_and_warm(A, b, loss, BACKENDS[row], 1e-8, TIME_LIMIT)
             ):
@@ -52,12 +52,11 @@ def best_times(A, b, loss, repeated_below=REPEATED_BELOW):
 
 
 if __name__ == "__main__":
-    print(f"{'milliseconds, cold / warm':<26}", *(f"{lp:>17}" for lp in (*BACKENDS, "auto / best")))
+    print(f"{'milliseconds, cold / warm':<26}", *(f"{lp:>17}" for lp in BACKENDS))
     for name, (make, *sizes) in CASES.items():
         A, b = make(*sizes)
         times = best_times(
             A, b, Sum() if "1-norm" in name else Maximum(np.ones(b.size, dtype=bool))
         )
-        rows = (*(1e3 * times), times[0] / times[1:].min(axis=0))
-        cells = (f"{cold:.3g} / {warm:.3g}" for cold, warm in rows)
+        cells = (f"{cold:.3g} / {warm:.3g}" for cold, warm in 1e3 * times)
         print(f"{name:<26}", *(f"{cell:>17}" for cell in cells), flush=True)

@@ -49,16 +49,16 @@ def product(matrix, vector):
 
 
 def largest_residual(program, x, y, z):
-    """Written out again here, in 50 digits, so that the solver is not its own judge."""
+    """Written out again here, in 50 digits, so that the solver does not check itself."""
     if not np.isfinite(np.r_[x, y, z]).all():
         return np.inf
     with localcontext(prec=50):
         x, y, z, cost = map(as_decimals, (x, y, z, program.cost))
-        values, forces = np.r_[x, product(program.matrix, x)], np.r_[z, y]
+        values, duals = np.r_[x, product(program.matrix, x)], np.r_[z, y]
         lower, upper = map(as_decimals, np.hstack([program.box, program.limits]))
-        slope, used = product(program.hessian, x) + cost, forces != 0
-        pushed = np.where(forces > 0, upper, lower)[used]
-        gap = x @ slope + forces[used] @ pushed
+        slope, used = product(program.hessian, x) + cost, duals != 0
+        pushed = np.where(duals > 0, upper, lower)[used]
+        gap = x @ slope + duals[used] @ pushed
         dual = np.abs(slope + product(program.matrix.T, y) + z)
         return float(np.r_[lower - values, values - upper, dual, [abs(gap)]].max())
 

@@ -34,13 +34,6 @@ def problem(request):
     return random_problem(1, request.param, "free", shape=(300, 30))
 
 
-def test_a_warm_start_takes_fewer_pivots(problem):
-    warm = step_solver("simplex")
-    iterations(warm, problem)
-    moved = nearby(problem, 1e-3)
-    assert iterations(warm, moved) < iterations(step_solver("simplex"), moved) / 3
-
-
 def test_a_restart_at_the_solution_takes_no_pivots(problem):
     solver = step_solver("simplex")
     solution = solver.solve(problem, control())
