@@ -54,8 +54,6 @@ def test_every_field_is_in_the_users_units(size):
     assert seen[-1].x * units / size == pytest.approx(expected.x, abs=1e-2)
 
 
-@pytest.mark.parametrize("upper", [1.0, np.inf])
-@pytest.mark.parametrize("norm", ["inf", 1, 2])
 def test_a_slope_too_small_to_use_gives_no_success():
     matrix = A * [1e-305, 1, 1]
     result = supnorm.fit(lambda x: matrix @ x - B, np.zeros(3), lambda _: matrix)
@@ -63,6 +61,8 @@ def test_a_slope_too_small_to_use_gives_no_success():
     assert "x[0]" in result.message
 
 
+@pytest.mark.parametrize("upper", [1.0, np.inf])
+@pytest.mark.parametrize("norm", ["inf", 1, 2])
 @pytest.mark.parametrize("size", [1e-12, 1e-30, 1e-305])
 def test_a_vanishing_column_that_limits_hold(size, norm, upper):
     limits = {"bounds": Bounds(0, upper), "constraints": LinearConstraint(np.ones(3), 1, 1)}
