@@ -2,6 +2,7 @@
 
 from benchmarks.kinds import (
     LinearFit,
+    LinearJob,
     LowPass,
     Media,
     Nonlinear,
@@ -16,16 +17,31 @@ PIQP = ("piqp",)
 
 CASES = [
     LinearFit("sensors", (30,), "sparse"),
-    LinearFit("sensors", (100,), "sparse", only=PIQP, targets={"piqp": 2}),
-    LinearFit("sensors", (100, 0), "sparse", full=True, targets={"piqp": 2, "highs": 20}),
+    LinearFit("sensors", (100,), "sparse", only=PIQP, targets={"piqp": 6}),
+    LinearFit("sensors", (100, 0), "sparse", full=True, targets={"highs": 20}),
     LinearFit("sensors", (100, 1), "sparse", only=PIQP),
-    LinearFit("sensors", (300,), "sparse", full=True, only=PIQP, targets={"piqp": 7}, patient=True),
+    LinearFit(
+        "sensors", (300,), "sparse", full=True, only=PIQP, targets={"piqp": 14}, patient=True
+    ),
     LinearFit("sensors", (18, 0, 3), "sparse", only=PIQP),
     LinearFit("levelling", (20000,), "sparse", only=PIQP),
     LinearFit("laplace", (100,), "sparse", only=("piqp", "spsolve"), targets={"piqp": 3}),
     LinearFit(
         "laplace", (1000,), "sparse", full=True, only=("spsolve",), targets={"spsolve": 1 / 3}
     ),
+    *(
+        LinearJob(name, (size,), "job", only=PIQP, targets={"piqp": 1})
+        for name, size in (
+            ("denoise", 200),
+            ("trend", 100_000),
+            ("surface", 50),
+            ("panel", 5000),
+            ("mesh", 20_000),
+            ("heaters", 100),
+            ("manoeuvre", 20_000),
+        )
+    ),
+    LinearJob("manoeuvre", (200_000,), "job", full=True, only=PIQP, patient=True),
     LinearFit("fourier", (1000, 51), "dense"),
     LinearFit("fourier", (4000, 201), "dense", only=PIQP, targets={"piqp": 3}),
     LinearFit("fourier", (4000, 201, 1), "dense", full=True),

@@ -12,7 +12,7 @@ class Answer:
     iterations: int | None = None
     factorizations: int | None = None
     success: bool = True
-    """Only our own claim is checked; a peer is judged by `x` alone."""
+    """Only our own claim is checked; a peer is measured by `x` alone."""
     evaluations: int | None = None
 
 

@@ -10,6 +10,7 @@ from scipy.signal import freqz
 from scipy.sparse.linalg import splu
 
 import supnorm
+from benchmarks import linear_jobs
 from supnorm import problems
 from supnorm.filters import design_fir
 from supnorm.media import MediaPlan
@@ -30,7 +31,7 @@ class Case:
     only: tuple[str, ...] = ("",)
     """The beginnings of the names of the contenders, where most would only run out of time."""
     patient: bool = False
-    """Whether a target can be judged only by waiting long for a peer."""
+    """Whether a target can be checked only by waiting long for a peer."""
 
     relative_error = 1e-7
 
@@ -46,7 +47,7 @@ class Case:
     def name(self):
         return (
             self.call
-            if self.kind in ("sparse", "dense", "nonlinear")
+            if self.kind in ("sparse", "dense", "job", "nonlinear")
             else f"{self.call}, {self.kind}"
         )
 
@@ -74,6 +75,26 @@ class LinearFit(Case):
             return problems.OPTIMA[self.call]
         A, b = self.make()
         return certified_bound(A, b, supnorm.linear_fit(A, b, tol=1e-9).multipliers)
+
+
+class LinearJob(Case):
+    """Any norm, bounds and equalities. An answer must meet them to 1e-8 of their terms."""
+
+    def make(self):
+        return getattr(linear_jobs, self.workload)(*self.sizes)
+
+    def objective(self, data, x):
+        if "bounds" in data:
+            x = np.clip(x, data["bounds"].lb, data["bounds"].ub)
+        if (exact := data.get("constraints")) is not None:
+            terms = (abs(exact.A) @ np.abs(x)).max()
+            if np.abs(exact.A @ x - exact.ub).max() > 1e-8 * terms:
+                return np.inf
+        return float(np.linalg.norm(data["A"] @ x - data["b"], data.get("norm", np.inf)))
+
+    def optimum(self):
+        known = linear_jobs.OPTIMA.get(self.call)
+        return known or supnorm.linear_fit(**self.make(), tol=1e-9).lower_bound
 
 
 class SeriesFit(Case):

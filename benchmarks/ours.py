@@ -48,6 +48,7 @@ def track_changes(data, by_svd=False):
 SOLVERS = {
     "sparse": linear,
     "dense": linear,
+    "job": lambda data: answer(supnorm.linear_fit(**data)),
     "series": lambda data: answer(supnorm.fourier_fit(*data, period=2 * np.pi)),
     "l1": lambda data: answers([supnorm.linear_fit(*one, norm=1) for one in data]),
     "nonlinear": lambda data: answer(supnorm.minimax(data[0], data[2], data[1], absolute=data[3])),
@@ -63,7 +64,7 @@ SOLVERS = {
 
 def prepare(data, _tolerance, kind, **keywords):
     # supnorm imports these on first use, which would be inside the timed call.
-    for module in ("highspy", "sksparse.cholmod", "finufft"):
+    for module in ("highspy", "finufft"):
         with contextlib.suppress(ImportError):
             importlib.import_module(module)
     return partial(SOLVERS[kind], data, **keywords)

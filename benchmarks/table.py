@@ -34,10 +34,10 @@ def lines(measurements):
     yield ""
     for (case, contender), ours in measurements.items():
         if contender == BASELINE and ours.outcome == "right":
-            yield from _verdicts(case, ours, measurements)
+            yield from _targets(case, ours, measurements)
 
 
-def _verdicts(case, ours, measurements):
+def _targets(case, ours, measurements):
     for peers, wanted in case.targets.items():
         runs = [
             run
@@ -47,9 +47,9 @@ def _verdicts(case, ours, measurements):
         if runs:
             best = min(runs, key=lambda run: run.seconds)
             short = "unknown" if best.outcome == "over" else "MISSED"
-            verdict = "met" if best.seconds >= wanted * ours.seconds else short
+            outcome = "met" if best.seconds >= wanted * ours.seconds else short
             ratio = _ratio(best, ours)
-            yield f"{case.name:<30} {peers:<16} {ratio:>12}  target {wanted:.3g}x  {verdict}"
+            yield f"{case.name:<30} {peers:<16} {ratio:>12}  target {wanted:.3g}x  {outcome}"
 
 
 def _time(run):

@@ -15,24 +15,46 @@ def epigraph(A, b):
 
 
 def with_piqp(data, tolerance, kkt_solver):
+    cost, G, h = epigraph(*data)
+    return _piqp(cost, {"G": G, "h_u": h}, cost.size - 1, tolerance, kkt_solver)
+
+
+def with_piqp_on_a_job(data, tolerance, kkt_solver):
+    """In the 1-norm each row has its own t."""
+    A, b = sp.csr_array(data["A"], copy=True), data["b"]
+    A.eliminate_zeros()
+    ones = sp.eye_array(b.size) if data.get("norm") == 1 else sp.csr_array(np.ones((b.size, 1)))
+    size, extra = A.shape[1], ones.shape[1]
+    limits = {"G": sp.block_array([[A, -ones], [-A, -ones]]), "h_u": np.r_[b, -b]}
+    if (exact := data.get("constraints")) is not None:
+        limits["A"] = sp.hstack([exact.A, sp.csr_array((exact.A.shape[0], extra))], format="csc")
+        limits["A"].eliminate_zeros()
+        limits["b"] = exact.ub
+    if "bounds" in data:
+        limits["x_l"] = np.r_[data["bounds"].lb, np.full(extra, -np.inf)]
+        limits["x_u"] = np.r_[data["bounds"].ub, np.full(extra, np.inf)]
+    return _piqp(np.r_[np.zeros(size), np.ones(extra)], limits, size, tolerance, kkt_solver)
+
+
+def _piqp(cost, limits, size, tolerance, kkt_solver):
     import piqp
 
-    cost, G, h = epigraph(*data)
-    sparse, shape = sp.issparse(G), (cost.size, cost.size)
-    P, G = (sp.csc_matrix(shape), sp.csc_matrix(G)) if sparse else (np.zeros(shape, order="F"), G)
+    sparse, shape = sp.issparse(limits["G"]), (cost.size, cost.size)
+    P = sp.csc_matrix(shape) if sparse else np.zeros(shape, order="F")
+    limits = {key: sp.csc_matrix(one) if sp.issparse(one) else one for key, one in limits.items()}
 
     def solve():
         solver = piqp.SparseSolver() if sparse else piqp.DenseSolver()
         settings = solver.settings
         settings.kkt_solver = getattr(piqp.KKTSolver, kkt_solver)
         settings.eps_duality_gap_abs, settings.eps_duality_gap_rel = tolerance, 0.0
-        # Only the objective is judged, so the residuals are never held tighter than the default.
-        settings.eps_abs = max(tolerance, settings.eps_abs)
-        solver.setup(P, cost, G=G, h_u=h)
+        # Residuals are held tighter than the default only where an answer is checked on them.
+        settings.eps_abs = tolerance if "A" in limits else max(tolerance, settings.eps_abs)
+        solver.setup(P, cost, **limits)
         solver.solve()
         iterations = solver.result.info.iter
         # PIQP does not count factorisations: it makes one to start and one per iteration.
-        return Answer(solver.result.x[:-1].copy(), iterations, iterations + 1)
+        return Answer(solver.result.x[:size].copy(), iterations, iterations + 1)
 
     return solve
 
@@ -101,6 +123,10 @@ def with_clarabel(data, tolerance):
 PEERS = [
     peer("piqp_full", with_piqp, "piqp", ("sparse",), kkt_solver="sparse_ldlt"),
     peer("piqp_condensed", with_piqp, "piqp", ("sparse",), kkt_solver="sparse_ldlt_ineq_cond"),
+    peer("piqp_full", with_piqp_on_a_job, "piqp", ("job",), kkt_solver="sparse_ldlt"),
+    peer(
+        "piqp_condensed", with_piqp_on_a_job, "piqp", ("job",), kkt_solver="sparse_ldlt_ineq_cond"
+    ),
     peer("piqp_dense", with_piqp, "piqp", ("dense",), kkt_solver="dense_cholesky"),
     peer("highs_simplex", with_highs, "highspy", solver="simplex"),
     peer("highs_ipx", with_highs, "highspy", solver="ipx", run_crossover="off"),

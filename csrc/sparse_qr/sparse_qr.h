@@ -36,11 +36,6 @@ typedef struct {
     double *entries;
 } triangular_factor;
 
-/* The elimination tree of the symmetric pattern of A'A (-1 at a root), the entries in each
- * row of R, and a postorder. `work` holds three integers per column. */
-void analyse_columns(sparse_pattern gram, int32_t *parents, int32_t *counts, int32_t *postorder,
-                     int32_t *work);
-
 /* The columns must be in postorder, and the rows non-empty and sorted by their first column.
  * Returns 0, or -1 when memory runs out. Either way `factor` must be freed. */
 int factorise_columns(sparse_pattern matrix, const double *entries, const int32_t *parents,

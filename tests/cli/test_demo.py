@@ -3,9 +3,7 @@ import pytest
 import scipy.sparse as sp
 from scipy.optimize import linprog
 
-import supnorm
 from supnorm import problems
-from supnorm._cli import demo
 
 
 @pytest.mark.parametrize(
@@ -36,15 +34,3 @@ def test_progress_and_report_go_to_different_streams(command):
     assert float(report["lower bound"]) == pytest.approx(float(report["error"]), rel=1e-7)
     assert report["back end"] == "simplex"
     assert report["time"].endswith(" s")
-
-
-@pytest.mark.parametrize(
-    ("library", "hint", "shown"),
-    [("superlu", "advice", ["advice"]), ("superlu", None, []), ("cholmod", "advice", [])],
-)
-def test_only_the_slow_path_gets_the_hint(command, monkeypatch, library, hint, shown):
-    result = supnorm.linear_fit(*problems.sensors(3))
-    result.factorization = library
-    monkeypatch.setattr(supnorm, "linear_fit", lambda *_, **__: result)
-    monkeypatch.setattr(demo, "faster_path_hint", lambda: hint)
-    assert command("demo", "--size", 3).err.splitlines()[1:] == shown

@@ -1,24 +1,23 @@
-import sys
 import types
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from supnorm import problems
-from supnorm._linalg.factor import cholesky
+from supnorm import linear_fit, problems
+from supnorm._linalg.factor import cholesky, cholmod
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 
 
-@pytest.fixture(params=["cholmod", "superlu"])
+@pytest.fixture(params=["ldl", "cholmod", "superlu"])
 def library(request, monkeypatch):
-    if request.param == "cholmod" and cholesky._cholmod_module() is None:
-        pytest.skip("scikit-sparse is not installed")
+    if request.param == "cholmod" and cholmod.fault():
+        pytest.skip(cholmod.fault())
     monkeypatch.setenv("SUPNORM_CHOLESKY", request.param)
     return request.param
 
 
-@pytest.mark.parametrize("side", [1, 4, 60])  # The last is supernodal in CHOLMOD.
+@pytest.mark.parametrize("side", [1, 4, 60])
 def test_factorises_again_and_again_and_refuses_what_is_not_definite(library, side):
     grid, _ = problems.laplace(side)
     matrix = grid @ grid
@@ -58,16 +57,33 @@ def test_a_band_with_holes_goes_to_lapack(width):
             np.testing.assert_allclose(matrix @ factor.solve(wanted), wanted, atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("package", "reason"),
-    [(types.SimpleNamespace(cholmod=object()), "does not support"), (None, "fails to load")],
-)
-def test_an_unusable_scikit_sparse_gives_one_note(monkeypatch, package, reason):
+def test_a_fit_runs_on_the_library_that_is_asked_for(library):
+    result, peer = (linear_fit(*problems.sensors(20), lp=lp) for lp in ("auto", "ipm"))
+    assert (result.success, result.factorization) == (True, library)
+    assert result.fun == pytest.approx(peer.fun, rel=1e-7)
+
+
+def test_ours_is_the_default(monkeypatch):
     monkeypatch.delenv("SUPNORM_CHOLESKY", raising=False)
-    monkeypatch.setitem(sys.modules, "sksparse", package)
-    monkeypatch.setattr(cholesky.metadata, "version", lambda _: "0.5.1")
-    fresh = cholesky.cache(cholesky._cholmod_module.__wrapped__)
-    monkeypatch.setattr(cholesky, "_cholmod_module", fresh)
-    with pytest.warns(UserWarning, match=reason) as notes:
-        assert [cholesky.library(), cholesky.library()] == ["superlu", "superlu"]
-    assert len(notes) == 1
+    assert linear_fit(*problems.sensors(30)).factorization == "ldl"
+
+
+@pytest.mark.parametrize(
+    ("outcome", "reason"),
+    [
+        (types.SimpleNamespace(), "does not support"),
+        (ImportError("libcholmod.so"), "fails to load"),
+        (ModuleNotFoundError("sksparse"), "not installed"),
+    ],
+)
+def test_asking_for_an_unusable_cholmod_says_why(monkeypatch, outcome, reason):
+    def load(_):
+        if isinstance(outcome, Exception):
+            raise outcome
+        return outcome
+
+    monkeypatch.setenv("SUPNORM_CHOLESKY", "cholmod")
+    monkeypatch.setattr(cholmod, "import_module", load)
+    monkeypatch.setattr(cholmod, "fault", cholmod.fault.__wrapped__)
+    with pytest.raises(ValueError, match=reason):
+        linear_fit(*problems.sensors(30))

@@ -7,9 +7,9 @@ import pytest
 import scipy.sparse as sp
 
 from supnorm import Status, fit, linear_fit, minimax, problems, solve_qp
-from supnorm._linalg.factor import cholesky
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._linalg.normal.dense import DenseNormalEquations
+from supnorm._linalg.normal.sparse import SparseNormalEquations
 from supnorm._quadratic import run
 from supnorm._quadratic.program import Answer
 from supnorm._step.highs.session import Session
@@ -158,12 +158,11 @@ def garbage(self, *_):
 FAULTS = {
     "no factor": [
         (DenseNormalEquations, "factor", refuse),
-        (cholesky._SuperLU, "factor", refuse),
-        (cholesky._Cholmod, "factor", refuse),
+        (SparseNormalEquations, "factor", refuse),
     ],
     "wrong solves": [
         (kind, "solve", lambda _, right_side: np.cos(right_side))
-        for kind in (DenseNormalEquations, cholesky._SuperLU, cholesky._Cholmod)
+        for kind in (DenseNormalEquations, SparseNormalEquations)
     ],
     "no answer from HiGHS": [(Session, "solve", lambda *_: None)],
     "garbage from HiGHS": [(Session, "solve", garbage)],

@@ -14,7 +14,6 @@ import supnorm
 from supnorm import plot, problems
 from supnorm._cli import options, workloads
 from supnorm._cli.job import Job
-from supnorm._linalg.factor.cholesky import faster_path_hint
 from supnorm._model.result import Result
 
 SUMMARY = "solve a built-in problem, showing progress"
@@ -46,10 +45,7 @@ def prepare(arguments: argparse.Namespace) -> Job:
         solver = partial(supnorm.linear_fit, A, b)
 
     def solve(**_: object) -> Result:
-        result = solver(verbose=2, **options.solver_keywords(arguments))
-        if result.factorization == "superlu" and (hint := faster_path_hint()):
-            print(hint)
-        return result
+        return solver(verbose=2, **options.solver_keywords(arguments))
 
     return Job(solve) if name == "fourier" else Job(solve, draw=plot.field)
 

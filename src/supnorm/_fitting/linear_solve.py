@@ -110,6 +110,10 @@ def fit_matrix(
     return monitor.finish(result, linear.review(result.x, weights, status, monitor.notes), advice)
 
 
+def _rank(answer: Result) -> tuple[bool, float, float]:
+    return not answer.success, 0.0 if answer.feasible else answer.constr_violation, answer.fun
+
+
 class _Run:
     def __init__(
         self,
@@ -130,18 +134,19 @@ class _Run:
             observer=self._observe,
         )
         self._answers: list[Result] = []
-        self._lowest: tuple[float, Candidate] | None = None
-        self._latest: Candidate | None = None
+        self._iterates: dict[str, tuple[float, Candidate]] = {}
+        """The lowest, the closest to a proof and the latest, of whichever solvers have run."""
 
     def solve(self) -> Status:
         self._monitor.check()
         for basis in self._bases():
             self._basis = basis
             solution = self._settings.new_solver().solve(self._basis.problem, self._control)
-            self._lowest = self._latest = None
             self._answers.append(self._measure(solution))
             if self._answers[-1].success:
+                self._iterates.clear()
                 return Status.OPTIMAL
+            self._keep_iterates()
         if self._problem.constraints.sizes and not any(one.feasible for one in self._answers):
             self._basis = self._original
             proof = find_contradiction(
@@ -154,19 +159,24 @@ class _Run:
 
     def result(self, status: Status) -> Result:
         """The best answer so far, with the best bound."""
-        unfinished = [self._lowest and self._lowest[1], self._latest]
-        answers = self._answers + [self._measure(self._certify(one)) for one in unfinished if one]
-        if not answers or status not in (Status.OPTIMAL, Status.INFEASIBLE):
+        self._keep_iterates()
+        answers = self._answers
+        if status not in (Status.OPTIMAL, Status.INFEASIBLE):
             answers.append(self._measure(self._certify(zero_candidate(self._basis.problem))))
-        best = min(
-            answers,
-            key=lambda one: (not one.success, not one.feasible and one.constr_violation, one.fun),
-        )
+        best = min(answers, key=_rank)
+        # Work that has yet to meet the constraints is still worth more than no work.
+        if not (best.success or best.x.any() or status is Status.INFEASIBLE):
+            best = min((one for one in answers if one.fun < best.fun), key=_rank, default=best)
         bound = max(answer["lower_bound"] for answer in answers)
         best.lower_bound = np.inf if status is Status.INFEASIBLE else min(bound, best.fun)
         del best["feasible"]
         best.update(nfev=0, njev=0, **self._control.work.fields())
         return best
+
+    def _keep_iterates(self) -> None:
+        distinct = {id(candidate): candidate for _, candidate in self._iterates.values()}
+        self._answers += [self._measure(self._certify(one)) for one in distinct.values()]
+        self._iterates.clear()
 
     def _centre(self, origin: Floats) -> None:
         problem, rows = self._problem, self._problem.constraints
@@ -201,9 +211,10 @@ class _Run:
             yield from bases_to_try(self._original.problem)
 
     def _observe(self, candidate: Candidate, value: float, gap: float) -> None:
-        self._latest = candidate
-        if self._lowest is None or value < self._lowest[0]:
-            self._lowest = (value, candidate)
+        merits = {"lowest": value, "closest": gap, "latest": -self._monitor.nit}
+        for name, merit in merits.items() if candidate.step.any() else ():
+            if name not in self._iterates or merit < self._iterates[name][0]:
+                self._iterates[name] = merit, candidate
         loss = self._problem.loss
         gap *= loss.shown_slope(value)
         x, fun = self._point(candidate.step), loss.shown(value)

@@ -49,6 +49,6 @@ class WeakColumns:
         units, constraints = natural_units(self._problem), self._problem.constraints
         terms = abs(to_sparse(scale(constraints.matrix, columns=units.variables)))
         terms.data = reciprocal(terms.data, 0.0)
-        excess = constraints.limits.excess(np.zeros(constraints.count))
+        excess = constraints.violations_at_zero
         sizes = np.where(excess > 0, excess, reciprocal(column_sizes(terms.T), np.inf))
         return np.where(units.constraints / DWARFED > sizes, sizes, np.inf)

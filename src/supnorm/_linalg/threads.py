@@ -120,6 +120,26 @@ def all_threads(worthwhile: bool = True) -> Iterator[None]:
                 _holders.apply(limited=bool(_holders.threads))
 
 
+def allowed_threads() -> int:
+    """How many threads our own kernels may use: the least of the user's limits on BLAS, or one
+    while other solves are running."""
+    thread = threading.get_ident()
+    with _holders.lock:
+        if set(_holders.threads) - {thread}:
+            return 1
+        held = _holders.shared + _holders.own[thread] if _holders.threads else None
+    limits = [pool.num_threads for pool in pools("blas")] if held is None else dict(held).values()
+    return min(limits, default=0) or _threads_without_pools()
+
+
+def _threads_without_pools() -> int:
+    """Apple's BLAS has no pool to ask."""
+    for name in ("VECLIB_MAXIMUM_THREADS", "OMP_NUM_THREADS"):
+        if os.environ.get(name, "").isdigit():
+            return max(int(os.environ[name]), 1)
+    return os.cpu_count() or 1
+
+
 @contextmanager
 def without_openmp() -> Iterator[None]:
     """CHOLMOD asks for four threads in its smallest loops, whatever the user's limit, and they

@@ -2,13 +2,12 @@
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from supnorm._linalg.explicit import flags, to_sparse
+from supnorm._linalg.explicit import to_sparse
 from supnorm._linalg.factor import cholesky
 from supnorm._linalg.factor.banded import fills_its_band
+from supnorm._linalg.factor.ordering import choose_order
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
-from supnorm._linalg.qr._sparse_qr import elimination_tree
 from supnorm._types import Sparse
 
 SIGNIFICANT = 1e-3
@@ -17,9 +16,8 @@ SIGNIFICANT = 1e-3
 SEPARATED = 3e-6
 """The least singular value that the Gram matrix resolves with digits to spare."""
 
-OPERATIONS = 1e10, 2e5
-"""What a factorisation may take in a banded order, which is quick to find and pessimistic:
-so many operations, and so many more for each entry."""
+OPERATIONS = 1e10, 5e4
+"""What a factorisation may take: so many operations, and so many more for each entry."""
 
 
 def is_staircase(matrix: Sparse) -> bool:
@@ -51,17 +49,14 @@ class Gram:
 
     def __init__(self, matrix: Sparse) -> None:
         self._matrix = matrix
-        self._whole = to_sparse(matrix @ matrix.T - SEPARATED**2 * sp.eye_array(matrix.shape[0]))
-        self._upper = to_sparse(sp.triu(self._whole))
+        whole = matrix @ matrix.T - SEPARATED**2 * sp.eye_array(matrix.shape[0])
+        self._upper = to_sparse(sp.triu(whole))
 
     def is_affordable(self) -> bool:
         budget = OPERATIONS[0] + OPERATIONS[1] * self._matrix.nnz
         if self._upper.shape[0] ** 3 / 3 <= budget or fills_its_band(self._upper):
             return True
-        pattern = flags(self._whole)
-        order = reverse_cuthill_mckee(pattern, symmetric_mode=True)
-        counts = elimination_tree(pattern[order][:, order])[1]
-        return bool((counts**2.0).sum() <= budget)
+        return choose_order(self._upper).operations <= budget
 
     def factor(self) -> cholesky.SparseCholesky | None:
         """None unless the rows are separated."""

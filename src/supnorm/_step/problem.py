@@ -12,12 +12,13 @@ from functools import cached_property
 
 import numpy as np
 
+from supnorm._linalg.explicit import reciprocal
 from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._linalg.matrices.protocol import Matrix
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box
 from supnorm._step.losses import Loss
-from supnorm._types import Explicit, Floats, Indices, Mask
+from supnorm._types import EPSILON, Explicit, Floats, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,17 @@ class StepConstraints:
     @cached_property
     def magnitudes(self) -> Explicit:
         return abs(self.matrix)
+
+    @cached_property
+    def violations_at_zero(self) -> Floats:
+        """Without those that are a rounding of zero beside the others, which set no scale."""
+        excess = self.limits.excess(np.zeros(self.count))
+        if not excess.any():
+            return excess
+        lengths = self.magnitudes @ np.ones(self.matrix.shape[1])
+        limits = np.abs(np.where(np.isfinite(self.limits), self.limits, 0.0)).max(axis=0)
+        largest = (limits * reciprocal(lengths, 0.0)).max()
+        return np.where(excess > 8 * EPSILON * largest * lengths, excess, 0.0)
 
     def elastic_violation(self, activity: Floats) -> float:
         if not self.count:

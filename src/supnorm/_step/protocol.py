@@ -112,6 +112,9 @@ class Control:
         """Halt unless more work may begin."""
         if self.work.iterations >= self.max_iterations:
             raise Halt(Status.ITERATION_LIMIT)
+        self.check_time()
+
+    def check_time(self) -> None:
         if time.perf_counter() >= self.deadline:
             raise Halt(Status.TIME_LIMIT)
 

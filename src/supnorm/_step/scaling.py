@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from supnorm._linalg.explicit import reciprocal
-from supnorm._step.problem import StepProblem
+from supnorm._step.problem import StepConstraints, StepProblem
 from supnorm._types import Floats, Mask
 
 
@@ -42,13 +42,22 @@ def natural_units(problem: StepProblem, row: float | None = None) -> Units:
     value = row * loss.sensitivity(rows)
     if not constraints.count:
         return Units(row, np.where(known, variables, 1.0), np.empty(0), value)
-    # A variable that only the constraints hold takes its unit from them.
-    change = constraints.magnitudes @ np.where(known, variables, 0.0)
-    change = np.where(change > 0, change, constraints.limits.excess(np.zeros(constraints.count)))
-    borrowed = reciprocal(reciprocal(change) @ constraints.magnitudes)
-    variables = np.where(known, variables, borrowed)
+    variables = _with_borrowed_units(constraints, variables, known & (sizes > 0), width)
     change = constraints.magnitudes @ variables
     return Units(row, variables, np.where(change > 0, change, 1.0), value)
+
+
+def _with_borrowed_units(
+    constraints: StepConstraints, variables: Floats, known: Mask, width: Floats
+) -> Floats:
+    """A variable that moves no row takes its unit from its constraints, or else from the others."""
+    if known.all():
+        return variables
+    change = constraints.magnitudes @ np.where(known, variables, 0.0)
+    change = np.where(change > 0, change, constraints.violations_at_zero)
+    borrowed = reciprocal(reciprocal(change, 0.0) @ constraints.magnitudes, 0.0)
+    borrowed[borrowed == 0] = np.median(variables[known]) if known.any() else 1.0
+    return np.where(known, variables, np.minimum(borrowed, np.where(width > 0, width, np.inf)))
 
 
 def _row_unit(problem: StepProblem, width: Floats) -> float:

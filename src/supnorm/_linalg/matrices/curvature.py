@@ -49,10 +49,11 @@ class Curvature:
 class UpdatedSolver:
     """Solves with factorised equations plus an update, by the Woodbury identity."""
 
-    def __init__(self, equations: NormalEquations, update: LowRank) -> None:
-        self._equations, self._vectors = equations, update.vectors
-        solved = equations.solve(update.vectors.T)
-        capacitance = np.diag(update.signs) + update.vectors @ solved
+    def __init__(self, equations: NormalEquations, update: LowRank, order: int) -> None:
+        self._equations, self._vectors = equations, np.zeros((update.signs.size, order))
+        self._vectors[:, : update.vectors.shape[1]] = update.vectors
+        solved = equations.solve(self._vectors.T)
+        capacitance = np.diag(update.signs) + self._vectors @ solved
         if not np.isfinite(capacitance).all():
             raise NotPositiveDefinite
         self._responses = solved @ scipy.linalg.pinvh(capacitance, rtol=0.0)

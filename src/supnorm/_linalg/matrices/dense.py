@@ -5,9 +5,10 @@ import numpy as np
 from supnorm._linalg.explicit import to_sparse
 from supnorm._linalg.matrices.entries import StoredMatrix
 from supnorm._linalg.matrices.protocol import NormalEquations
-from supnorm._linalg.normal.dense import DenseNormalEquations
+from supnorm._linalg.normal.dense import dense_normal_equations
+from supnorm._linalg.normal.equalities import Equalities
 from supnorm._linalg.normal.gram import MixedGram
-from supnorm._linalg.normal.sparse import sparse_normal_equations
+from supnorm._linalg.normal.saddle import sparse_normal_equations
 from supnorm._linalg.threads import all_threads
 from supnorm._types import Explicit, Floats
 
@@ -46,13 +47,20 @@ class DenseMatrix(StoredMatrix):
         return np.einsum("i,ij,ij->j", weights, self._array, self._array)
 
     def normal_equations(
-        self, constraints: Explicit, curvature: Explicit | None, previous: NormalEquations | None
+        self,
+        constraints: Explicit,
+        curvature: Explicit | None,
+        equalities: Equalities | None,
+        previous: NormalEquations | None,
     ) -> NormalEquations:
         rows, columns = self.shape
         # A few long rows beside sparse constraints and curvature must not cost n x n.
         wide = columns > max(SMALL_ORDER, 10 * rows) and not isinstance(curvature, np.ndarray)
-        if wide and constraints.size < columns**2 / 10:
-            return sparse_normal_equations(to_sparse(self._array), constraints, curvature, previous)
-        return DenseNormalEquations(
-            MixedGram(self._array, self.column_sizes), constraints, curvature
+        entries = constraints.size + (equalities.matrix.size if equalities else 0)
+        if wide and entries < columns**2 / 10:
+            return sparse_normal_equations(
+                to_sparse(self._array), constraints, curvature, equalities, previous
+            )
+        return dense_normal_equations(
+            MixedGram(self._array, self.column_sizes), constraints, curvature, equalities
         )

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from supnorm._linalg.normal.equalities import Equalities
 from supnorm._types import Explicit, Floats, Indices
 
 
@@ -10,13 +11,20 @@ class NotPositiveDefinite(ArithmeticError):
 
 
 class NormalEquations(Protocol):
-    """The matrix J'DJ + C'WC + B + E, for fixed J, C and B and diagonal D, W and E."""
+    """The matrix J'DJ + C'WC + B + E, for fixed J, C and B and diagonal D, W and E.
+
+    Equalities, if there are any, border it. Their right sides and their multipliers then follow
+    the entries of the variables, in what `solve` takes and returns.
+    """
 
     name: str
     """The library that factorises."""
 
     inexact: bool
     """Whether solutions need refinement even when the matrix is well conditioned."""
+
+    def sharpen(self) -> bool:
+        """Whether the next `assemble` will be more exact than those before."""
 
     def assemble(self, weights: Floats, constraint_weights: Floats, diagonal: Floats) -> None:
         """Form the matrix for new D, W and E."""
@@ -70,6 +78,10 @@ class Matrix(Protocol):
         """All entries, not to be written to."""
 
     def normal_equations(
-        self, constraints: Explicit, curvature: Explicit | None, previous: NormalEquations | None
+        self,
+        constraints: Explicit,
+        curvature: Explicit | None,
+        equalities: Equalities | None,
+        previous: NormalEquations | None,
     ) -> NormalEquations:
         """Prepare J'DJ + C'WC + B + E, taking over from `previous` what still fits."""

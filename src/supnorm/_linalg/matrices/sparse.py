@@ -4,7 +4,8 @@ from functools import cached_property
 
 from supnorm._linalg.matrices.entries import StoredMatrix
 from supnorm._linalg.matrices.protocol import NormalEquations
-from supnorm._linalg.normal.sparse import sparse_normal_equations
+from supnorm._linalg.normal.equalities import Equalities
+from supnorm._linalg.normal.saddle import sparse_normal_equations
 from supnorm._types import Explicit, Floats, Sparse
 
 
@@ -29,6 +30,10 @@ class SparseMatrix(StoredMatrix):
         return self._array.power(2).T @ weights
 
     def normal_equations(
-        self, constraints: Explicit, curvature: Explicit | None, previous: NormalEquations | None
+        self,
+        constraints: Explicit,
+        curvature: Explicit | None,
+        equalities: Equalities | None,
+        previous: NormalEquations | None,
     ) -> NormalEquations:
-        return sparse_normal_equations(self._array, constraints, curvature, previous)
+        return sparse_normal_equations(self._array, constraints, curvature, equalities, previous)

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supnorm._linalg.matrices.protocol import NormalEquations
-from supnorm._linalg.normal.dense import DenseNormalEquations
+from supnorm._linalg.normal.dense import dense_normal_equations
+from supnorm._linalg.normal.equalities import Equalities
 from supnorm._memory import require_memory
 from supnorm._types import EPSILON, Explicit, Floats, Indices
 
@@ -106,12 +107,16 @@ class TrigonometricMatrix:
         return self.rows(np.arange(self.shape[0]))
 
     def normal_equations(
-        self, constraints: Explicit, curvature: Explicit | None, previous: NormalEquations | None
+        self,
+        constraints: Explicit,
+        curvature: Explicit | None,
+        equalities: Equalities | None,
+        previous: NormalEquations | None,
     ) -> NormalEquations:
         # Fresh pages cost as much as filling them, so one array serves every iteration.
         space = cache(lambda: np.empty((self.shape[1], self.shape[1])))
-        return DenseNormalEquations(
-            lambda weights: self._fill_gram(space(), weights), constraints, curvature
+        return dense_normal_equations(
+            lambda weights: self._fill_gram(space(), weights), constraints, curvature, equalities
         )
 
     def _fill_gram(self, gram: Floats, weights: Floats) -> Floats:

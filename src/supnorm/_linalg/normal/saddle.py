@@ -1,78 +1,163 @@
-"""The normal equations with their stiffest and longest rows R kept out of the product:
+"""Sparse normal equations with some rows kept out of the product, in a quasi-definite system:
 
-    [ N    R'  ] [x]   [b]
-    [ R  -1/W  ] [.] = [0],      N = the rest of J'DJ + C'WC + B + E.
+    [ N   C'   R'  ] [x]   [b]
+    [ C   0    0   ] [y] = [c],      N = the rest of J'DJ + B + E.
+    [ R   0  -1/W  ] [.]   [0]
 
-Adding R'WR to N would round away the small part of N, and the Woodbury identity has the
-same fault. A pivoted LU of this system does not, but costs several Cholesky factorisations.
+C holds the equalities. R holds the long rows: one with k entries would put a k x k block into N.
+
+Each equality shares a 2 x 2 pivot with one of its variables, and so needs no regularisation, which
+would spoil a long chain of dynamics. The long rows are eliminated last, and so are the equalities
+that find no partner, if they are few.
 """
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import splu
 
-from supnorm._linalg.explicit import reciprocal, scale, stack_rows, to_sparse
-from supnorm._linalg.matrices.protocol import NotPositiveDefinite
-from supnorm._linalg.normal.gram import weighted_gram
-from supnorm._linalg.normal.sparse import find_long_rows
-from supnorm._types import Explicit, Floats, Mask
+from supnorm._linalg.explicit import stack_rows, to_sparse
+from supnorm._linalg.factor.ldl import SparseLDL
+from supnorm._linalg.matrices.protocol import NormalEquations
+from supnorm._linalg.normal.equalities import Equalities, Floors
+from supnorm._linalg.normal.sparse import SparseGram, SparseNormalEquations
+from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
 
-OUTSIDE_SHARE = 1e-8
-"""How much R counts in the scaling of the variables. At 1 the LU loses the small part of N
-again; near 0 it loses the small entries of R."""
+SHORT_ROW = 100
+"""Rows up to this length never cost more in the product than beside it."""
+
+LEAST_SHIFT = 1e-11
+"""N alone may be singular. Rows that come last then leave five digits, for refinement to raise."""
+
+STAND_IN = 1e-13
+"""Where the long rows all but alone hold a variable, N has this part of their weight."""
+
+FEW = 32
+
+
+def sparse_normal_equations(
+    jacobian: Sparse,
+    constraints: Explicit,
+    curvature: Explicit | None,
+    equalities: Equalities | None,
+    previous: NormalEquations | None,
+) -> NormalEquations:
+    rows = to_sparse(stack_rows([jacobian, constraints]))
+    long, base = find_long_rows(rows), None if curvature is None else to_sparse(curvature)
+    if equalities is None and not long.any():
+        definite = previous if isinstance(previous, SparseNormalEquations) else None
+        return SparseNormalEquations(rows, base, definite)
+    earlier = previous if isinstance(previous, SaddleEquations) else None
+    return SaddleEquations(rows, long, base, equalities, earlier)
+
+
+def find_long_rows(rows: Sparse) -> Mask:
+    """The rows that cost less as dense rows of the factor than as blocks in it."""
+    lengths = np.diff(rows.indptr)
+    size = rows.shape[1]
+    long = lengths > max(SHORT_ROW, 4 * np.sqrt(size))
+    if long.any():
+        fill = min(np.square(lengths[long], dtype=float).sum(), float(size) ** 2) / 2
+        if 2.0 * size * np.count_nonzero(long) > fill:
+            long[:] = False
+    return long
 
 
 class SaddleEquations:
-    """See `NormalEquations`. `stiff` marks rows of the constraints."""
+    """See `NormalEquations`."""
 
-    name = "superlu"
+    name = "ldl"
     inexact = True
+    _gram: SparseGram
+    _factor: SparseLDL
+    _partners: Indices
+    _last: Mask
 
     def __init__(
-        self, jacobian: Explicit, constraints: Explicit, curvature: Explicit | None, stiff: Mask
+        self,
+        rows: Sparse,
+        long: Mask,
+        base: Sparse | None,
+        equalities: Equalities | None,
+        earlier: "SaddleEquations | None",
     ) -> None:
-        rows = stack_rows([jacobian, constraints])
-        self._apart = np.append(np.zeros(jacobian.shape[0], dtype=bool), stiff)
-        if not isinstance(rows, np.ndarray) or rows.shape[0] < rows.shape[1]:
-            rows = to_sparse(rows)
-            self._apart |= find_long_rows(rows)
-        self._inside, self._outside = rows[~self._apart], to_sparse(rows[self._apart])
-        self._curvature = curvature
+        self._size, self._long, self._equalities = rows.shape[1], long, equalities
+        self._shown = self._size + (equalities.count if equalities else 0)
+        short, outside = (rows[~long], [rows[long]]) if long.any() else (rows, [])
+        self._long_squares = outside[0].power(2).T if outside else None
+        outside = [to_sparse(equalities.matrix), *outside] if equalities else outside
+        self._order = self._size + sum(part.shape[0] for part in outside)
+        self._gram = SparseGram(
+            _resized(short, (short.shape[0], self._order)),
+            _bordered(base, to_sparse(stack_rows(outside))),
+            earlier._gram if earlier else None,
+        )
+        if earlier and self._can_follow(earlier):
+            self._factor, self._partners = earlier._factor, earlier._partners
+            self._last = earlier._last
+        else:
+            self._analyse(short, base)
+
+    def sharpen(self) -> bool:
+        return False
 
     def assemble(self, weights: Floats, constraint_weights: Floats, diagonal: Floats) -> None:
         weights = np.concatenate([weights, constraint_weights])
-        inside, kept = self._inside, weights[~self._apart]
-        if isinstance(inside, np.ndarray):
-            normal = to_sparse(weighted_gram(inside, kept))
-        else:
-            normal = to_sparse(inside.T @ scale(inside, rows=kept))
-        normal = normal + sp.diags_array(diagonal)
-        if self._curvature is not None:
-            normal = normal + to_sparse(self._curvature)
-        outside = scale(self._outside, rows=np.sqrt(weights[self._apart]))
-        # Pivoting compares entries, so variables and rows are brought to one size.
-        sizes = normal.diagonal() + OUTSIDE_SHARE * (outside * outside).sum(axis=0)
-        self._columns = reciprocal(np.sqrt(sizes))
-        self._normal = scale(to_sparse(normal).tocsr(), self._columns, self._columns)
-        self._unused = sizes == 0
-        outside = scale(outside, columns=self._columns)
-        self._rows = reciprocal(np.sqrt((outside * outside).sum(axis=1)))
-        self._scaled_outside = scale(outside, rows=self._rows)
+        self._diagonal = self._gram.assemble(weights[~self._long])[: self._size] + diagonal
+        self._long_compliances = 1 / np.maximum(weights[self._long], 1e-200)
+        if self._long_squares is not None:
+            stand_in = STAND_IN * (self._long_squares @ weights[self._long])
+            self._diagonal = np.maximum(self._diagonal, stand_in)
 
     def factor(self, shift: float) -> None:
-        proximal = sp.diags_array(
-            shift * np.maximum(self._normal.diagonal(), OUTSIDE_SHARE) + self._unused
-        )
-        blocks = [
-            [self._normal + proximal, self._scaled_outside.T],
-            [self._scaled_outside, sp.diags_array(-(self._rows**2))],
+        diagonal, long = self._diagonal, self._long_compliances
+        floors = Floors(np.ones(self._size), np.empty(0), np.empty(0))
+        if self._equalities:
+            floors = self._equalities.floors(diagonal)
+        own = max(shift, LEAST_SHIFT) if self._last.any() else shift
+        shifted = [diagonal * (1 + own), -shift * floors.compliances, -long]
+        least = [
+            np.where(diagonal > 0, own * diagonal, floors.variables),
+            -floors.equalities,
+            -long,
         ]
-        try:
-            self._factors = splu(sp.block_array(blocks, format="csc"))
-        except RuntimeError as error:
-            raise NotPositiveDefinite from error
+        self._factor.factor(self._gram.entries(np.concatenate(shifted)), np.concatenate(least))
 
     def solve(self, right_side: Floats) -> Floats:
-        padded = np.zeros((self._factors.shape[0], *right_side.shape[1:]))
-        padded[: len(right_side)] = (self._columns * right_side.T).T
-        return (self._columns * self._factors.solve(padded)[: len(right_side)].T).T
+        if self._order > self._shown:
+            padded = np.zeros((self._order, *right_side.shape[1:]), order="F")
+            padded[: self._shown] = right_side
+            right_side = padded
+        return self._factor.solve(right_side)[: self._shown]
+
+    def _can_follow(self, earlier: "SaddleEquations") -> bool:
+        return (
+            earlier._gram.pattern is self._gram.pattern
+            and (earlier._size, earlier._shown) == (self._size, self._shown)
+            and (self._equalities is None or self._equalities.suit(earlier._partners))
+        )
+
+    def _analyse(self, short: Sparse, base: Sparse | None) -> None:
+        self._partners = np.empty(0, dtype=np.intp)
+        if self._equalities:
+            weightless = ~self._equalities.bounded
+            weightless[short.indices] = False
+            if base is not None:
+                weightless &= base.diagonal() == 0
+            self._partners = self._equalities.partners(weightless)
+        matched = self._partners >= 0
+        self._last = np.arange(self._order) >= self._shown
+        if np.count_nonzero(~matched) <= FEW:
+            self._last[self._size : self._shown] = ~matched
+        pairs = np.stack([self._partners[matched], self._size + np.flatnonzero(matched)])
+        self._factor = SparseLDL(self._gram.pattern, pairs, self._last)
+
+
+def _resized(matrix: Sparse, shape: tuple[int, int]) -> Sparse:
+    starts = np.append(matrix.indptr, np.full(shape[0] - matrix.shape[0], matrix.nnz))
+    return sp.csr_array((matrix.data, matrix.indices, starts.astype(matrix.indptr.dtype)), shape)
+
+
+def _bordered(base: Sparse | None, outside: Sparse) -> Sparse:
+    """[base, outside'], above rows of zeros."""
+    count, size = outside.shape
+    top = sp.hstack([sp.csr_array((size, size)) if base is None else base, outside.T.tocsr()])
+    return _resized(to_sparse(top), (size + count, size + count))

@@ -1,8 +1,5 @@
 from supnorm._types import Floats, Indices, Sparse
 
-def elimination_tree(gram: Sparse) -> tuple[Indices, Indices, Indices]:
-    """The parents, the entries in each row of R, and a postorder."""
-
 class TriangularFactor:
     """The R of a matrix arranged as csrc/sparse_qr/sparse_qr.h demands."""
 

@@ -31,22 +31,12 @@ cdef extern from "sparse_qr.h" nogil:
         int64_t *starts
         int32_t *columns
 
-    void analyse_columns(sparse_pattern, int32_t *, int32_t *, int32_t *, int32_t *)
     int factorise_columns(
         sparse_pattern, const double *, const int32_t *, const int32_t *, pivot_limits,
         householder_routines, triangular_factor *,
     )
     void solve_with_gram(const triangular_factor *, int32_t, double *, double *)
     void free_factor(triangular_factor *)
-
-
-def elimination_tree(gram):
-    kept = []
-    cdef sparse_pattern pattern = pattern_of(gram, kept)
-    cdef int32_t[:, ::1] arrays = np.empty((6, pattern.rows + 1), np.int32)
-    with nogil:
-        analyse_columns(pattern, &arrays[0, 0], &arrays[1, 0], &arrays[2, 0], &arrays[3, 0])
-    return tuple(np.array(arrays[:3, : pattern.rows], np.intp))
 
 
 cdef class TriangularFactor:

@@ -9,7 +9,7 @@ condition on the border's few unknowns w, and a small dense QR picks the indepen
 import numpy as np
 
 from supnorm._linalg.explicit import reciprocal, to_dense
-from supnorm._linalg.normal.sparse import find_long_rows
+from supnorm._linalg.normal.saddle import find_long_rows
 from supnorm._linalg.qr.pivoted import PivotedQR
 from supnorm._types import Explicit, Floats, Indices
 

@@ -13,8 +13,8 @@ import scipy.sparse as sp
 from scipy.linalg import lapack
 
 from supnorm._linalg.explicit import column_sizes, flags, reciprocal, scale, to_dense
-from supnorm._linalg.factor.ordering import minimum_degree_order
-from supnorm._linalg.qr._sparse_qr import TriangularFactor, elimination_tree
+from supnorm._linalg.factor.ordering import choose_order
+from supnorm._linalg.qr._sparse_qr import TriangularFactor
 from supnorm._linalg.threads import single_threaded
 from supnorm._types import Explicit, Floats, Indices, Sparse
 
@@ -108,9 +108,9 @@ class _SparseFactor:
 
     def __init__(self, matrix: Sparse, dependent: float, weak: float) -> None:
         gram = flags(matrix) @ flags(matrix).T.tocsr()
-        order = minimum_degree_order(gram)
-        parents, counts, postorder = elimination_tree(gram[order][:, order])
-        self._order = order[postorder]
+        tree = choose_order(gram)
+        parents, counts, postorder = tree.parents, tree.counts, tree.postorder
+        self._order = tree.order[postorder]
         renumbered = np.append(np.argsort(postorder), -1)
         transposed = matrix[self._order].T.tocsr()
         filled = np.flatnonzero(np.diff(transposed.indptr))

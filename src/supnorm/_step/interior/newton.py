@@ -7,8 +7,8 @@ the epigraph variables satisfy
     [    -b'      S ] [dt] = [ sum of duals - cost ],      b = M'couplings,  S = sum of W.
 
 The epigraph variables would be dense columns, so they are kept as a border of the factorisation.
-An equality has no slack. It enters with a large weight, and its multiplier moves by the
-weight times what the step leaves of its residual: the method of multipliers.
+An equality has no slack. It is a row of the factorised system, whose solutions hold the steps of
+the equalities' multipliers after dh.
 """
 
 from typing import NamedTuple
@@ -55,9 +55,11 @@ class NewtonSystem:
             for block in self._blocks
         ]
         self._equations.factor(self._weights)
-        self._border = np.empty((stack.problem.shape[1], len(stack.epigraphs)), order="F")
+        self._border = np.zeros((self._equations.order, len(stack.epigraphs)), order="F")
         for index, epigraph in enumerate(stack.epigraphs):
-            self._border[:, index] = stack.epigraph_column(epigraph, self._couplings)
+            self._border[: stack.problem.shape[1], index] = stack.epigraph_column(
+                epigraph, self._couplings
+            )
         self._corner = np.array(totals[: len(stack.epigraphs)])
         self._solved_border: Floats | None = None
         curvature = stack.problem.curvature
@@ -65,10 +67,8 @@ class NewtonSystem:
 
     def direction(self, target: Floats) -> Direction:
         """The direction that removes all residuals and changes s z by `target`."""
-        point, equalities = self._point, self._stack.equalities
-        missing = point.equality_residuals()
+        point = self._point
         multipliers = point.offsets.copy()
-        multipliers[equalities] -= self._weights[equalities] * missing
         totals = [
             block.add_multipliers(target, point.residuals, self._weights, multipliers)
             for block in self._blocks
@@ -77,10 +77,10 @@ class NewtonSystem:
         gradient = self._stack.multiply_transposed(multipliers)
         if self._curvature_term is not None:
             gradient += self._curvature_term
-        return self._solve(gradient, surplus, target, point.residuals, missing)
+        return self._solve(gradient, surplus, target, point.residuals, point.equality_residuals())
 
     def residual(self, direction: Direction) -> Residual:
-        """What rounding, the shift and the equalities' weights leave after a full step.
+        """What rounding and regularisation leave after a full step.
 
         It is measured on the new multipliers themselves. Those are far more accurate than
         the product of the normal matrix and the step, whose terms are huge.
@@ -103,27 +103,8 @@ class NewtonSystem:
 
     def correction(self, residual: Residual) -> Direction:
         """The direction that removes a residual, and leaves everything else as it is."""
-        stack, gradient = self._stack, residual.gradient
-        if stack.has_equalities:
-            multipliers = np.zeros(stack.count)
-            multipliers[stack.equalities] = self._weights[stack.equalities] * residual.missing
-            gradient = gradient - stack.constraint_matrix.T @ multipliers[stack.constraints]
-        zeros = np.zeros((2, stack.count))
-        return self._solve(gradient, residual.surplus, zeros, zeros, residual.missing)
-
-    def _completed(
-        self, step: Floats, t_steps: Floats, target: Floats, residuals: Floats, missing: Floats
-    ) -> Direction:
-        """The direction that goes with these steps of h and t."""
-        stack = self._stack
-        step[stack.fixed] = 0.0
-        activity = stack.multiply(step)
-        pairs = Pairs(stack.count)
-        for index, block in enumerate(self._blocks):
-            t_step = t_steps[index] if index < t_steps.size else 0.0
-            block.fill_steps(target, residuals, self._weights, activity, t_step, pairs)
-        change = self._weights[stack.equalities] * (activity[stack.equalities] - missing)
-        return Direction(step, activity, pairs, change)
+        zeros = np.zeros((2, self._stack.count))
+        return self._solve(residual.gradient, residual.surplus, zeros, zeros, residual.missing)
 
     def _balance(self, step: Floats, duals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
         gradient = self._stack.imbalance(step, duals[0] - duals[1] + offsets)
@@ -132,9 +113,16 @@ class NewtonSystem:
     def _solve(
         self, gradient: Floats, surplus: Floats, target: Floats, residuals: Floats, missing: Floats
     ) -> Direction:
-        return self._completed(
-            *self._solve_bordered(-gradient, surplus), target, residuals, missing
-        )
+        stack = self._stack
+        right_side = np.concatenate([-gradient, missing]) if missing.size else -gradient
+        solution, t_steps = self._solve_bordered(right_side, surplus)
+        step = solution[: gradient.size]
+        step[stack.fixed] = 0.0
+        activity, pairs = stack.multiply(step), Pairs(stack.count)
+        for index, block in enumerate(self._blocks):
+            t_step = t_steps[index] if index < t_steps.size else 0.0
+            block.fill_steps(target, residuals, self._weights, activity, t_step, pairs)
+        return Direction(step, activity, pairs, solution[gradient.size :])
 
     def _solve_bordered(self, right_side: Floats, surplus: Floats) -> tuple[Floats, Floats]:
         if not surplus.size:

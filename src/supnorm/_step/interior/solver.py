@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from supnorm._linalg.interruption import interruptible
 from supnorm._linalg.matrices.protocol import NormalEquations
 from supnorm._step.certificate import certify
 from supnorm._step.interior.path import Path
@@ -25,6 +26,10 @@ class StructuredSolver:
             return solution
         control.work.backend = "structured"
         control.check()
+        with interruptible(control.check_time):
+            return self._follow_paths(problem, control)
+
+    def _follow_paths(self, problem: StepProblem, control: Control) -> Solution:
         history, path, warm = self._history, self._new_path(problem, control), None
         if history and (point := history.restart(path.stack, path.units)):
             warm = path.best_of(path.follow(point))

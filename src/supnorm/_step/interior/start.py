@@ -24,18 +24,21 @@ CAUTION = 100.0
 
 def least_squares_step(stack: RowStack, equations: StackEquations, units: Units) -> Floats:
     """The step of least squares under the equalities, which solves an exact system outright."""
-    problem = stack.problem
+    problem, equalities = stack.problem, stack.equalities
     weights = np.zeros(stack.count)
     weights[stack.objective] = units.value / units.row / (problem.shape[0] * units.row)
     equations.factor(weights)
-    wanted = np.where(weights > 0, stack.upper, 0.0)
-    wanted[stack.objective] = -problem.values
+    wanted, scales = np.zeros(stack.count), weights**0.5
+    wanted[stack.objective], wanted[equalities] = -problem.values, stack.upper[equalities]
+    sizes = stack.gather(problem.values, units.constraints, units.variables, 1.0)
+    scales[equalities] = units.value**0.5 / sizes[equalities]
     step, residual = np.zeros(problem.shape[1]), wanted
-    error, enough = np.abs(weights**0.5 * residual).max(), NEARLY_EXACT
+    error, enough = np.abs(scales * residual).max(), NEARLY_EXACT
     while True:
-        step = step + equations.solve(stack.multiply_transposed(weights * residual))
+        right_side = np.append(stack.multiply_transposed(weights * residual), residual[equalities])
+        step = step + equations.solve(right_side)[: step.size]
         residual = wanted - stack.multiply(step)
-        error, previous = np.abs(weights**0.5 * residual).max(), error
+        error, previous = np.abs(scales * residual).max(), error
         if not error < enough * previous:
             return problem.box.clip(step)
         enough = 0.5
@@ -49,7 +52,7 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
         share = min(max(CAUTION * decrease / units.value, 1e-8), 1.0)
         units = replace(units, row=share * units.row)
     activity, room = stack.place(step)
-    least_slacks = _least_slacks(stack, room, problem.values + activity[stack.objective], units)
+    least_slacks = _least_slacks(stack, room, activity, units)
     if stack.bounded.size:
         # Inside the box from the start, so that every iterate respects it.
         inset = least_slacks[stack.bounds]
@@ -58,7 +61,7 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
         step[stack.bounded] = inner.clip(step[stack.bounded])
         activity, room = stack.place(step)
         room[:, stack.bounds] = np.maximum(room[:, stack.bounds], inset)
-        least_slacks = _least_slacks(stack, room, problem.values + activity[stack.objective], units)
+        least_slacks = _least_slacks(stack, room, activity, units)
         least_slacks[stack.bounds] = inset
     pairs, offsets = Pairs(stack.count), np.zeros(stack.count)
 
@@ -93,14 +96,14 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
     return Iterate(stack, step, activity, pairs, residuals, offsets, float(residuals.any()))
 
 
-def _least_slacks(stack: RowStack, room: Floats, rows: Floats, units: Units) -> Floats:
+def _least_slacks(stack: RowStack, room: Floats, activity: Floats, units: Units) -> Floats:
     """A slack for each row that leaves space for the moves which feasibility will need."""
 
     def over_stack(units: Units) -> Floats:
         return stack.gather(np.full(rows.size, units.row), units.constraints, units.variables, 1.0)
 
-    problem = stack.problem
-    unit = units.row
+    problem, unit = stack.problem, units.row
+    rows = problem.values + activity[stack.objective]
     if problem.loss.is_norm:
         unit = min(unit, problem.loss.typical_row(rows)) or unit
     violations = np.maximum(-room.min(axis=0), 0.0)
