@@ -1,14 +1,13 @@
-# Every target sets up what it needs. CHOLMOD=no leaves the system's packages alone.
+# Every target sets up what it needs in .venv. Only `make cholmod` touches the system's packages.
 PYTHON ?= python3
 VENV ?= .venv
-CHOLMOD ?= auto
 
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 # The folders of csrc are listed too, so that deleting a file counts as a change.
 COMPILED := pyproject.toml setup.py $(shell find csrc; find src -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint bench bench-full tables setup clean
+.PHONY: demo test lint bench bench-full tables setup cholmod clean
 
 demo: setup
 	$(BIN)/supnorm demo sensors --size 300
@@ -27,6 +26,7 @@ bench: setup $(VENV)/.extra-bench
 bench-full: setup $(VENV)/.extra-bench
 	$(BIN)/python -m pytest benchmarks --full
 	$(BIN)/python -m benchmarks.back_ends
+	$(BIN)/python -m benchmarks.factorisation
 	$(BIN)/python -m benchmarks.blocks
 	$(BIN)/python -m benchmarks.scaling docs/pictures/scaling.png
 
@@ -36,7 +36,9 @@ tables: setup
 	$(BIN)/python -m benchmarks.classical
 
 setup: $(VENV)/.installed
-	@CHOLMOD=$(CHOLMOD) sh scripts/install-cholmod.sh $(BIN)/python
+
+cholmod: setup
+	@sh scripts/install-cholmod.sh $(BIN)/python
 
 clean:
 	rm -rf build dist src/*.egg-info $(VENV)/.installed

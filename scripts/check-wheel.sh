@@ -20,7 +20,7 @@ testing=$(python3 scripts/list_extra.py --oldest plot excel dask)
 cd "$work"
 python3 -m venv empty
 empty/bin/pip install repaired/*.whl $oldest
-empty/bin/supnorm demo --size 30 --json 2>/dev/null | grep '"factorization": "superlu"' >/dev/null
+empty/bin/supnorm demo --size 30 --json 2>/dev/null | grep '"factorization": "ldl"' >/dev/null
 
 empty/bin/pip install $oldest $testing pytest pytest-xdist
 tar -xzf dist/*.tar.gz

@@ -15,10 +15,11 @@ typedef struct {
 
 void build_assembly_map(sparse_pattern matrix, assembly_map map);
 
-/* Fills the upper triangle, whose pattern must hold those of A'A and B.
+/* Fills some rows of the upper triangle, whose pattern must hold those of A'A and B.
  * `work` has a zero for each column, before and after. */
 void assemble_normal_matrix(sparse_pattern matrix, const double *entries, const double *weights,
                             assembly_map map, sparse_pattern base, const double *base_entries,
-                            sparse_pattern result, double *result_entries, double *work);
+                            sparse_pattern result, double *result_entries, int32_t begin,
+                            int32_t end_of_columns, double *work);
 
 #endif

@@ -2,9 +2,25 @@
  * and backwards it reads its tail from its parent, so no two fronts write to one place.
  *
  * The time goes into reading L. It is read a few columns at a time for all right sides. */
+#include "dense_vectors.h"
 #include "front.h"
+#include "prefetch.h"
 
 #define GROUP 4
+
+/* Short columns give the processor no stream to follow, least of all backwards. */
+#define SHORT_COLUMN 128
+#define AHEAD 512
+#define CACHE_LINE 8
+
+INLINED void fetch(const front_tree *tree, const ldl_factor *factor, int64_t start, int columns,
+                   int height)
+{
+    const int64_t end = start + columns * height;
+    if (height <= SHORT_COLUMN && start >= 0 && end <= tree->factor_starts[tree->count])
+        for (int64_t place = start; place < end; place += CACHE_LINE)
+            PREFETCH(factor->lower + place);
+}
 
 /* A front's rows of the work space, for one right side. */
 INLINED double *rows_of(const front_tree *tree, ldl_vectors vectors, int32_t front, int32_t side)
@@ -32,36 +48,79 @@ INLINED void gather(const front_tree *tree, ldl_vectors vectors, int32_t front, 
     }
 }
 
-/* `columns` and `rows` both begin at the diagonal of the group's first column. */
-INLINED void eliminate_group(const double *columns, ptrdiff_t stride, int count, double *rows,
-                             int height)
+/* `columns` and `rows` both begin at the diagonal of the group's first column. Its triangle is
+ * written out, so that the chain of results stays in registers. */
+INLINED void eliminate_group(const double *columns, ptrdiff_t stride, double *rows, int height)
 {
-    for (int column = 0; column < count; column++)
-        for (int row = column + 1; row < count; row++)
-            rows[row] -= columns[column * stride + row] * rows[column];
-    subtract_columns(rows + count, columns + count, stride, rows, count, height - count);
+    const double *a = columns, *b = a + stride, *c = b + stride;
+    const double first = rows[0], second = rows[1] - a[1] * first;
+    const double third = rows[2] - a[2] * first - b[2] * second;
+    const double fourth = rows[3] - a[3] * first - b[3] * second - c[3] * third;
+    const double solved[GROUP] = {first, second, third, fourth};
+    rows[1] = second;
+    rows[2] = third;
+    rows[3] = fourth;
+    subtract_columns(rows + GROUP, columns + GROUP, stride, solved, GROUP, height - GROUP);
 }
 
-INLINED void substitute_group(const double *columns, ptrdiff_t stride, int count, double *rows,
-                              int height)
+INLINED void substitute_group(const double *columns, ptrdiff_t stride, double *rows, int height)
 {
-    /* A short group repeats its last column, which is in the cache. */
-    const double *a = columns, *b = a + (count > 1) * stride, *c = b + (count > 2) * stride;
-    const double *d = c + (count > 3) * stride;
+    const double *a = columns, *b = a + stride, *c = b + stride, *d = c + stride;
     double of_a = 0, of_b = 0, of_c = 0, of_d = 0;
 #pragma omp simd reduction(+ : of_a, of_b, of_c, of_d)
-    for (int row = count; row < height; row++) {
+    for (int row = GROUP; row < height; row++) {
         of_a += a[row] * rows[row];
         of_b += b[row] * rows[row];
         of_c += c[row] * rows[row];
         of_d += d[row] * rows[row];
     }
-    const double sums[GROUP] = {of_a, of_b, of_c, of_d};
-    for (int column = count - 1; column >= 0; column--) {
-        double value = rows[column] - sums[column];
-        for (int row = count - 1; row > column; row--)
-            value -= columns[column * stride + row] * rows[row];
-        rows[column] = value;
+    const double fourth = rows[3] - of_d, third = rows[2] - of_c - c[3] * fourth;
+    const double second = rows[1] - of_b - b[3] * fourth - b[2] * third;
+    rows[0] = rows[0] - of_a - a[3] * fourth - a[2] * third - a[1] * second;
+    rows[1] = second;
+    rows[2] = third;
+    rows[3] = fourth;
+}
+
+/* The columns of a panel in groups, and then the last few one by one. */
+INLINED void eliminate_columns(const front_tree *tree, const ldl_factor *factor, ldl_vectors vectors,
+                               int32_t front, panel_shape panel)
+{
+    const int64_t first = tree->factor_starts[front] + panel.offset;
+    for (int column = 0, count; column < panel.width; column += count) {
+        const int64_t start = first + (int64_t)column * (panel.height + 1);
+        const double *columns = factor->lower + start;
+        const int height = panel.height - column;
+        count = column + GROUP <= panel.width ? GROUP : 1;
+        fetch(tree, factor, start + AHEAD, count, panel.height);
+        for (int32_t side = 0; side < vectors.count; side++) {
+            double *rows = rows_of(tree, vectors, front, side) + panel.begin + column;
+            if (count == GROUP)
+                eliminate_group(columns, panel.height, rows, height);
+            else
+                subtract_columns(rows + 1, columns + 1, 0, rows, 1, height - 1);
+        }
+    }
+}
+
+INLINED void substitute_columns(const front_tree *tree, const ldl_factor *factor,
+                                ldl_vectors vectors, int32_t front, panel_shape panel)
+{
+    const int64_t first = tree->factor_starts[front] + panel.offset;
+    for (int column = panel.width; column > 0;) {
+        const int count = column % GROUP ? 1 : GROUP;
+        column -= count;
+        const int64_t start = first + (int64_t)column * (panel.height + 1);
+        const double *columns = factor->lower + start;
+        const int height = panel.height - column;
+        fetch(tree, factor, start - AHEAD, count, panel.height);
+        for (int32_t side = 0; side < vectors.count; side++) {
+            double *rows = rows_of(tree, vectors, front, side) + panel.begin + column;
+            if (count == GROUP)
+                substitute_group(columns, panel.height, rows, height);
+            else
+                rows[0] -= dot(columns + 1, rows + 1, height - 1);
+        }
     }
 }
 
@@ -88,21 +147,8 @@ VECTORISED(void, , solve_forwards,
         const front_shape shape = shape_of(tree, front);
         for (int32_t side = 0; side < vectors.count; side++)
             gather(tree, vectors, front, side);
-        for (int index = 0; index < count_panels(shape.width); index++) {
-            const panel_shape panel = factor_panel(tree, shape, index);
-            const double *entries = factor->lower + tree->factor_starts[front] + panel.offset;
-            for (int column = 0; column < panel.width; column += GROUP) {
-                const double *group = entries + (ptrdiff_t)column * (panel.height + 1);
-                const int count = least(GROUP, panel.width - column), below = panel.height - column;
-                for (int32_t side = 0; side < vectors.count; side++) {
-                    double *rows = rows_of(tree, vectors, front, side) + panel.begin + column;
-                    if (count == GROUP) /* A constant, for the compiler to unroll. */
-                        eliminate_group(group, panel.height, GROUP, rows, below);
-                    else
-                        eliminate_group(group, panel.height, count, rows, below);
-                }
-            }
-        }
+        for (int index = 0; index < count_panels(shape.width); index++)
+            eliminate_columns(tree, factor, vectors, front, factor_panel(tree, shape, index));
         for (int32_t side = 0; side < vectors.count; side++)
             divide(tree, factor->inverses, shape, rows_of(tree, vectors, front, side));
     }
@@ -127,21 +173,8 @@ VECTORISED(void, , solve_backwards,
         const front_shape shape = shape_of(tree, front);
         for (int32_t side = 0; side < vectors.count && tree->parents[front] != -1; side++)
             read_tail(tree, vectors, front, side);
-        for (int index = count_panels(shape.width) - 1; index >= 0; index--) {
-            const panel_shape panel = factor_panel(tree, shape, index);
-            const double *entries = factor->lower + tree->factor_starts[front] + panel.offset;
-            for (int column = (panel.width + GROUP - 1) / GROUP * GROUP; (column -= GROUP) >= 0;) {
-                const double *group = entries + (ptrdiff_t)column * (panel.height + 1);
-                const int count = least(GROUP, panel.width - column), below = panel.height - column;
-                for (int32_t side = 0; side < vectors.count; side++) {
-                    double *rows = rows_of(tree, vectors, front, side) + panel.begin + column;
-                    if (count == GROUP)
-                        substitute_group(group, panel.height, GROUP, rows, below);
-                    else
-                        substitute_group(group, panel.height, count, rows, below);
-                }
-            }
-        }
+        for (int index = count_panels(shape.width) - 1; index >= 0; index--)
+            substitute_columns(tree, factor, vectors, front, factor_panel(tree, shape, index));
         for (int32_t side = 0; side < vectors.count; side++) {
             const double *rows = rows_of(tree, vectors, front, side);
             double *solution = vectors.solutions + (ptrdiff_t)side * tree->size;

@@ -2,6 +2,7 @@ import pytest
 import scipy.io
 
 from supnorm import linear_fit, problems
+from supnorm._linalg.factor import cholesky
 
 
 def test_every_back_end_is_timed_cold_and_warm(command):
@@ -11,6 +12,16 @@ def test_every_back_end_is_timed_cold_and_warm(command):
     for (_, start), run in runs.items():
         assert run["fun"] == pytest.approx(runs["simplex", start]["fun"], rel=1e-7)
     assert runs["simplex", "warm"]["iterations"] < runs["simplex", "cold"]["iterations"] / 2
+
+
+def test_every_installed_library_is_timed(command):
+    outcome = command("compare", "sensors", "--size", 12, "--json")
+    runs = outcome.json["factorizations"]
+    assert [run["factorization"] for run in runs] == cholesky.installed_libraries()
+    assert [run["fun"] for run in runs] == pytest.approx(
+        [outcome.json["fun"]] * len(runs), rel=1e-7
+    )
+    assert "\nsuperlu " in command("compare", "sensors", "--size", 12).out
 
 
 def test_the_users_own_matrix(command, line_fit):

@@ -2,18 +2,20 @@
 
 PROBLEM is a Matrix Market file A.mtx followed by b.mtx, or a workload of size K:
 laplace and sensors (a K x K grid), fourier (K harmonics), levelling (K x K scattered
-points) or tall (1000 K rows, 20 columns).
+points) or tall (1000 K rows, 20 columns). For a sparse matrix, the structured back end
+is also timed on each library of sparse factorisations that is installed.
 """
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from supnorm import linear_fit, problems
 from supnorm._cli import options, workloads
 from supnorm._cli.job import Job
 from supnorm._cli.solve import read_system
 from supnorm._files.output import Columns
-from supnorm._fitting.comparison import cold_and_warm
+from supnorm._fitting.comparison import by_library, cold_and_warm
 from supnorm._fitting.norms import as_norm
 from supnorm._model.arrays import as_matrix
 from supnorm._model.result import MESSAGES, Result, Status
@@ -66,18 +68,14 @@ def _compare(arguments: argparse.Namespace) -> Result:
         linear_fit(*problems.sensors(3), lp=lp)
 
     matrix, loss = as_matrix(A, "A"), as_norm(arguments.norm).loss(b.size)
-    runs = [
-        record
-        for lp in BACKENDS
-        for record in cold_and_warm(
-            matrix, b, loss, lp, tolerance(arguments.tol), arguments.max_time
-        )
-    ]
+    limits = tolerance(arguments.tol), arguments.max_time
+    runs = [record for lp in BACKENDS for record in cold_and_warm(matrix, b, loss, lp, *limits)]
     solved = [one for one in runs if one["start"] == "cold" and one["status"] is Status.OPTIMAL]
     best = min(solved, key=lambda one: one["time"]) if solved else runs[0]
     status = best["status"]
     return Result(
         runs=runs,
+        factorizations=by_library(matrix, b, loss, *limits),
         fun=best["fun"],
         lp=best["lp"],
         success=bool(solved),
@@ -87,12 +85,18 @@ def _compare(arguments: argparse.Namespace) -> Result:
 
 
 def _describe(result: Result) -> str:
-    lines = [
-        f"{'back end':<12}{'start':<7}{'seconds':>9}{'iterations':>12}{'objective':>19}  status"
-    ]
-    lines += [
-        f"{one['lp']:<12}{one['start']:<7}{one['time']:>9.3f}{one['iterations']:>12}"
-        f"{one['fun']:>19.10e}  {one['status']}"
-        for one in result.runs
-    ]
+    lines = _table("back end", "lp", result.runs)
+    if result.factorizations:
+        lines += ["", *_table("library", "factorization", result.factorizations)]
     return "\n".join(lines)
+
+
+def _table(title: str, key: str, runs: list[dict[str, Any]]) -> list[str]:
+    return [
+        f"{title:<12}{'start':<7}{'seconds':>9}{'iterations':>12}{'objective':>19}  status",
+        *(
+            f"{one[key]:<12}{one['start']:<7}{one['time']:>9.3f}{one['iterations']:>12}"
+            f"{one['fun']:>19.10e}  {one['status']}"
+            for one in runs
+        ),
+    ]

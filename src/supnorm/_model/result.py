@@ -106,7 +106,7 @@ class Result(OptimizeResult):
         A record for each iteration, with at least ``nit``, ``fun`` and ``time``.
     lp, factorization : str or None
         The back end that solved the last linear program, and the library
-        (``"cholmod"``, ``"superlu"``, ``"lapack"``) that factorised for it.
+        (``"ldl"``, ``"lapack"``, ``"cholmod"``, ``"superlu"``) that factorised for it.
     lp_iterations, nfactor : int
         Pivots and interior-point iterations, and Cholesky factorisations, in all.
     time : float

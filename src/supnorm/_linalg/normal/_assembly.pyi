@@ -5,5 +5,11 @@ class AssemblyMap:
 
     def __init__(self, matrix: Sparse, base: Sparse, result: Sparse) -> None: ...
     def assemble(
-        self, entries: Floats, weights: Floats, base_entries: Floats, result: Floats
+        self,
+        entries: Floats,
+        weights: Floats,
+        base_entries: Floats,
+        result: Floats,
+        begin: int,
+        end: int,
     ) -> None: ...

@@ -17,7 +17,7 @@ cdef extern from "assembly.h" nogil:
     void assemble_normal_matrix(
         sparse_pattern matrix, const double *entries, const double *weights, assembly_map map,
         sparse_pattern base, const double *base_entries,
-        sparse_pattern result, double *result_entries, double *work,
+        sparse_pattern result, double *result_entries, int32_t begin, int32_t end, double *work,
     )
 
 
@@ -43,9 +43,12 @@ cdef class AssemblyMap:
         const double[::1] weights,
         const double[::1] base_entries,
         double[::1] result,
+        int32_t begin,
+        int32_t end,
     ):
         if (
-            entries.shape[0] < self.matrix.starts[self.matrix.rows]
+            not 0 <= begin <= end <= self.matrix.columns
+            or entries.shape[0] < self.matrix.starts[self.matrix.rows]
             or weights.shape[0] != self.matrix.rows
             or base_entries.shape[0] < self.base.starts[self.base.rows]
             or result.shape[0] != self.result.starts[self.result.rows]
@@ -55,5 +58,5 @@ cdef class AssemblyMap:
         with nogil:
             assemble_normal_matrix(
                 self.matrix, first(entries), first(weights), self.map,
-                self.base, first(base_entries), self.result, &result[0], &work[0],
+                self.base, first(base_entries), self.result, &result[0], begin, end, &work[0],
             )

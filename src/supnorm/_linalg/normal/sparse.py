@@ -1,15 +1,21 @@
 """Sparse normal equations: one pattern, one symbolic analysis, many factorisations."""
 
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 import scipy.sparse as sp
 
 from supnorm._linalg.explicit import flags
 from supnorm._linalg.factor import cholesky
 from supnorm._linalg.normal._assembly import AssemblyMap
+from supnorm._linalg.tasks import Tasks
+from supnorm._linalg.threads import allowed_threads
 from supnorm._memory import fits_in_memory, require_memory
 from supnorm._types import Floats, Sparse
 
 PATTERN_BYTES = 20
+THREADED_ENTRIES = 200_000
 
 
 class SparseGram:
@@ -42,7 +48,12 @@ class SparseGram:
 
     def assemble(self, weights: Floats) -> Floats:
         """Form the matrix for a new D, and return its diagonal."""
-        self._map.assemble(self._rows.data, weights, self._base.data, self._entries)
+        arrays, tasks = (self._rows.data, weights, self._base.data, self._entries), Tasks()
+        threads = allowed_threads() if self._rows.nnz >= THREADED_ENTRIES else 1
+        parts = 1 if threads == 1 else 2 * threads
+        for part in pairwise(self.pattern.shape[0] * index // parts for index in range(parts + 1)):
+            tasks.add(partial(self._map.assemble, *arrays, *part), [])
+        tasks.run(threads)
         return self._entries[self._diagonal_positions]
 
     def entries(self, diagonal: Floats) -> Floats:

@@ -14,7 +14,7 @@ from supnorm._step.scaling import Units
 from supnorm._types import Floats
 
 MAX_ROUNDS = 8
-NEGLIGIBLE = 1e-6
+NEGLIGIBLE = 1e-3
 """A residual worth this part of the target gap is left alone."""
 
 HARMLESS = 1e-2
