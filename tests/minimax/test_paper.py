@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import minimize
 
 from supnorm import Status, minimax
-from supnorm._minimax.radius import RULES, Outcome
+from supnorm._minimax.trust_region.radius import RULES, Outcome
 from supnorm.problems import MINIMAX, valleys
 
 SECOND_ENZYME_MINIMUM = 0.00826345019894

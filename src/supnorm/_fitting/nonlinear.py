@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from supnorm._fitting.norms import as_norm
-from supnorm._minimax.options import MAX_ITERATIONS, as_settings
+from supnorm._minimax.options import as_settings
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.arrays import as_weights
 from supnorm._model.bounds import BoundsLike
@@ -71,7 +71,7 @@ def fit(
     >>> round(supnorm.fit(lambda x: x**2 - np.array([1, 4, 100]), [1], norm=1).x.item(), 6)
     2.0
     """
-    monitor = Monitor(MAX_ITERATIONS if max_iter is None else max_iter, max_time, verbose, callback)
+    monitor = Monitor(max_iter, max_time, verbose, callback)
     settings = as_settings(method, lp, tol, options)
     chosen = as_norm(norm, f_scale)
     with Workers(workers) as pools:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from supnorm._linalg.explicit import power_of_two, to_dense
-from supnorm._minimax.loop import Context, TrustRegionLoop
+from supnorm._minimax.context import Context, Loop
 from supnorm._minimax.model import Model, Point, Trial
 from supnorm._types import Explicit, Floats
 
@@ -18,11 +18,10 @@ MOST_VARIABLES = 100
 """Beyond this an SVD costs several of our own steps."""
 
 
-def applies(model: Model, start: Point, context: Context) -> bool:
+def applies(model: Model, start: Point) -> bool:
     """SciPy's sparse steps are inexact, and it refuses fixed variables."""
     return (
         model.loss.smooth
-        and context.settings.method == "auto"
         and start.x.size <= MOST_VARIABLES
         and not model.problem.constrained
         and isinstance(start.jacobians[0], np.ndarray)
@@ -37,7 +36,7 @@ class _Stop(Exception):
 class LeastSquaresPhase:
     """Moves the point of a loop that has not begun. Each evaluation counts as an iteration."""
 
-    def __init__(self, loop: TrustRegionLoop, context: Context) -> None:
+    def __init__(self, loop: Loop, context: Context) -> None:
         self._loop, self._context = loop, context
         self._latest: Trial = loop.point
         self._sizes, self._unit = context.magnitudes.first, context.magnitudes.row

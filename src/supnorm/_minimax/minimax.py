@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supnorm._minimax.options import MAX_ITERATIONS, as_settings
+from supnorm._minimax.options import as_settings
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike
@@ -58,9 +58,10 @@ def minimax(
     hess : callable, optional
         ``hess(x, weights, *args)`` gives the sum of the rows' Hessians times `weights`, dense
         or sparse. Without it, ``method="auto"`` estimates the curvature.
-    method : {"auto", "slp", "cslp"}
-        ``"slp"`` takes linear steps in a trust region, ``"cslp"`` corrects those that fail,
-        and ``"auto"`` also adds curvature when fewer than n + 1 rows are active.
+    method : {"auto", "slp", "cslp", "interior"}
+        ``"slp"`` takes linear steps in a trust region, ``"cslp"`` corrects those that fail.
+        ``"interior"`` is an interior-point method with curvature. ``"auto"`` begins with corrected
+        linear steps, and adds curvature when fewer than n + 1 rows are active.
     lp : {"auto", "structured", "simplex", "ipm"}
         The back end of the linear steps; the last two are HiGHS.
     bounds : scipy.optimize.Bounds or sequence of (low, high), optional
@@ -79,7 +80,7 @@ def minimax(
     tol : float
         The relative accuracy of the objective.
     max_iter : int, optional
-        1000 by default.
+        By default 1000, or 20 for each variable if that is more.
     max_time : float, optional
         A limit in seconds.
     verbose : {0, 1, 2}
@@ -121,7 +122,7 @@ def minimax(
     >>> supnorm.minimax(lambda x: ((x - points) ** 2).sum(axis=1), [0, 0]).x.round(6)
     array([2., 1.])
     """
-    monitor = Monitor(MAX_ITERATIONS if max_iter is None else max_iter, max_time, verbose, callback)
+    monitor = Monitor(max_iter, max_time, verbose, callback)
     settings = as_settings(method, lp, tol, options)
     with Workers(workers) as pools:
         problem = as_problem(

@@ -112,6 +112,21 @@ class Model:
         sharpened = [function.sharpen() for function in self.functions]
         return (self.linearise(self.evaluate(point.x)) or point) if any(sharpened) else None
 
+    def lagrangian_weights(self, multipliers: Floats, of_constraints: Floats) -> list[Floats]:
+        """The multipliers of the rows of each of the user's functions, in the user's units."""
+        rows = multipliers if self.weights is None else self.weights * multipliers
+        if not self.elastic.count:
+            return [rows]
+        return [rows, *self.elastic.split(of_constraints[: self.elastic.count])]
+
+    def constraint_change(self, before: Trial, after: Trial) -> Floats:
+        """Of the elastic rows, and then of the linear ones."""
+        change = self.problem.linear.matrix @ (after.x - before.x)
+        if not self.elastic.count:
+            return change
+        old, new = (self.elastic.activity(one.evaluations[1:]) for one in (before, after))
+        return np.concatenate([new - old, change])
+
     def without_objective(self) -> "Model":
         """The problem of the least violation."""
         model, zero = copy(self), np.zeros((1, self.box.lower.size))

@@ -69,10 +69,7 @@ class Noise:
         return model.linearise(model.evaluate(point.x)) or point
 
     def _weights(self, solution: Solution) -> list[Floats]:
-        model, rows = self._model, solution.multipliers
-        of_constraints = solution.constraint_multipliers[: model.elastic.count]
-        rows = rows if model.weights is None else model.weights * rows
-        return [rows, *model.elastic.split(of_constraints)]
+        return self._model.lagrangian_weights(solution.multipliers, solution.constraint_multipliers)
 
 
 class Progress:

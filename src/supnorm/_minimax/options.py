@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from supnorm._minimax.radius import RULES
+from supnorm._minimax.trust_region.radius import RULES
 from supnorm._model.settings import as_options, count, number, one_of, tolerance
 from supnorm._step.choice import BACKENDS
 
-METHODS = ("auto", "slp", "cslp")
-MAX_ITERATIONS = 1000
+METHODS = ("auto", "slp", "cslp", "interior")
+MAX_ITERATIONS, ITERATIONS_PER_VARIABLE = 1000, 20
+"""The default limit is the larger of the two."""
 
 
 @dataclass
@@ -53,8 +54,13 @@ class Settings:
     options: TrustOptions
 
     @property
+    def improved(self) -> bool:
+        """False for the methods that are kept exactly as Wrobel has them."""
+        return self.method not in ("slp", "cslp")
+
+    @property
     def radius_rule(self) -> str:
-        return self.options.radius_rule or ("step" if self.method == "auto" else "damped")
+        return self.options.radius_rule or ("step" if self.improved else "damped")
 
 
 def as_settings(

@@ -7,7 +7,7 @@ import numpy as np
 from supnorm._linalg.explicit import scale
 from supnorm._linalg.qr.bordered import BorderedQR
 from supnorm._minimax.active import find_active
-from supnorm._minimax.loop import Context, TrustRegionLoop
+from supnorm._minimax.context import Context, Loop
 from supnorm._minimax.model import Model, Point, Trial
 from supnorm._model.result import Result
 from supnorm._step.certificate import ROUNDING, certify, zero_candidate
@@ -20,7 +20,7 @@ ACTIVE = 100
 
 
 def describe(
-    model: Model, loop: TrustRegionLoop, context: Context, answer: Trial, proof: Floats | None
+    model: Model, loop: Loop, context: Context, answer: Trial, proof: Floats | None
 ) -> Result:
     """The result at `answer`, with the loop's latest multipliers or those of a `proof`."""
     main = loop.model is model
@@ -50,8 +50,6 @@ def describe(
         lower_bound=None,
         nfev=model.function.nfev,
         njev=model.function.njev,
-        corrections=context.corrector.attempted,
-        failed_corrections=context.corrector.failed,
         **context.work.fields(),
     )
 

@@ -32,6 +32,8 @@ class Ending:
     advice: str
     """Shown if the status is STALLED."""
     notes: list[str] = field(default_factory=list)
+    optimality: Optimality | None = None
+    """The check that holds the multipliers."""
 
     def finish(self, monitor: Monitor) -> Result:
         monitor.notes += self.notes
@@ -51,7 +53,7 @@ def review(ending: Ending, last: Point, optimality: Optimality, start: Floats) -
 
     `last` is where the multipliers were found, and `start` satisfies the linear constraints.
     """
-    model, problem = ending.model, ending.model.problem
+    model, problem, ending.optimality = ending.model, ending.model.problem, optimality
     if problem.seems_constant:
         ending.advice = FLAT_ADVICE
         if ending.status is Status.OPTIMAL and last.value > model.loss.floor:

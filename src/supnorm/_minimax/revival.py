@@ -1,4 +1,4 @@
-"""Restarts that bring dead parameters to life, around a local solver of any kind."""
+"""Restarts that leave saddles and bring dead parameters to life, around any local solver."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,6 +10,7 @@ from supnorm._minimax.dead import NEGLIGIBLE, excursion, find_dead, moved, varia
 from supnorm._minimax.model import Point, Trial
 from supnorm._minimax.probes import Findings, Prober
 from supnorm._minimax.review import FLAT_ADVICE, Ending
+from supnorm._minimax.saddles import way_down
 from supnorm._model.monitor import Halt, Monitor
 from supnorm._model.problem import NonlinearProblem
 from supnorm._model.result import Result, Status
@@ -23,6 +24,8 @@ PATIENCE = 50
 """The iterations that a restart has to beat the answer, unless the first solve took more."""
 
 FLAT_START = "No small step from x0 changed any row, so the rows may be piecewise constant."
+
+SADDLE_ADVICE = "x is stationary, but lower points lie near it. Try another start."
 
 MOST_NAMED = 6
 SETTLED = (Status.OPTIMAL, Status.STALLED)
@@ -65,6 +68,12 @@ class _Revival:
             ending, point = self.best, self.best.point
             if point is None or ending.status not in SETTLED:
                 break
+            if (lower := self._way_down(ending, point)) is not None:
+                if rounds_left and self._improve([lower]):
+                    continue
+                if not ending.model.elastic.count:
+                    ending.advice = SADDLE_ADVICE
+                    return Status.STALLED
             dead = find_dead(ending, point)
             if not dead.size:
                 break
@@ -76,6 +85,17 @@ class _Revival:
             if not (rounds_left and self._improve(starts)):
                 return self._final_status(point, dead, found)
         return self.best.status
+
+    def _way_down(self, ending: Ending, point: Point) -> Floats | None:
+        optimality, model = ending.optimality, ending.model
+        if ending.status is not Status.OPTIMAL or ending.result.get("regular") or self._is_perfect(ending):
+            return None
+        if optimality is None or optimality.evidence is None:
+            return None
+        state = optimality.measure(point, optimality.evidence)
+        with excursion():
+            return way_down(model, point, state, variable_sizes(model, point.x))
+        return None
 
     def _explore(self, point: Point, base: Trial, dead: Indices) -> Findings:
         prober = Prober(self.best.model, point, base, self.best.result.active, self._check)

@@ -49,6 +49,10 @@ class Monitor:
         return len(self.history)
 
     @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
     def time_left(self) -> float:
         return max(self.deadline - time.perf_counter(), 0.0)
 
@@ -64,8 +68,7 @@ class Monitor:
 
     def record(self, x: Floats, fun: float, nfev: int, **details: Any) -> None:
         """Note a finished iteration, and show it to the user."""
-        elapsed = time.perf_counter() - self.started
-        entry = {"nit": self.nit + 1, "fun": fun, **details, "nfev": nfev, "time": elapsed}
+        entry = {"nit": self.nit + 1, "fun": fun, **details, "nfev": nfev, "time": self.elapsed}
         self.history.append(entry)
         self._printer.iteration(entry)
         if self._callback is not None:
@@ -102,7 +105,7 @@ class Monitor:
             message=" ".join(filter(None, [MESSAGES[status], advice, *self.notes])),
             nit=self.nit,
             history=self.history,
-            time=time.perf_counter() - self.started,
+            time=self.elapsed,
         )
         self._printer.summary(result)
         if self._interrupt is not None:

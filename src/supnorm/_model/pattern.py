@@ -31,11 +31,11 @@ class StablePattern:
             return jacobian
         self._pattern = union
         entries = np.zeros(union.nnz)
-        entries[np.searchsorted(_positions(union), _positions(own))] = jacobian.data
+        entries[np.searchsorted(positions(union), positions(own))] = jacobian.data
         return sp.csr_array((entries, union.indices, union.indptr), shape=union.shape)
 
 
-def _positions(matrix: Sparse) -> Indices:
+def positions(matrix: Sparse) -> Indices:
     """Where the entries lie when the rows are laid end to end."""
     rows, columns = matrix.shape
     starts = np.arange(rows, dtype=np.int64) * columns

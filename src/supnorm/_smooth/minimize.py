@@ -25,6 +25,7 @@ from supnorm._smooth.sequential import method as sequential
 from supnorm._smooth.unconstrained import method as unconstrained
 
 SEQUENTIAL_TOLERANCE = 1e-7
+ENGINE = ("auto", "interior")
 
 
 def minimize(
@@ -63,6 +64,8 @@ def minimize(
     method : str
         ``"auto"``
             The engine of `minimax`, and its `options`. Prefer it.
+        ``"interior"``
+            The same, but with its interior-point method from the start.
         ``"rosen"``
             Gradient projection, for bounds and `LinearConstraint`. Options: ``variant``,
             ``direction``, ``line_search``, ``projector``, ``remove_redundant``, ``seed``.
@@ -76,7 +79,8 @@ def minimize(
     tol : float, optional
         The relative accuracy of the objective: 1e-8, or 1e-7 for the sequential penalties.
     max_iter : int, optional
-        1000 for ``"auto"``, else 100,000. A sequential method counts its subproblems.
+        As in `minimax`, but 100,000 for the classical methods, of which a sequential one counts
+        its subproblems.
     max_time, verbose, callback
         As in `minimax`.
     options : dict, optional
@@ -93,15 +97,16 @@ def minimize(
     array([-1., -1.])
     """
     method = one_of(
-        method, ("auto", "rosen", *sequential.METHODS, *unconstrained.METHODS), "method"
+        method, (*ENGINE, "rosen", *sequential.METHODS, *unconstrained.METHODS), "method"
     )
     if tol is None and method in sequential.METHODS:
         tol = SEQUENTIAL_TOLERANCE
-    if lp != "auto" and method != "auto":
+    if lp != "auto" and method not in ENGINE:
         raise ValueError(f"lp goes with method='auto', not with method={method!r}")
-    most = MAX_ITERATIONS if method == "auto" else 100 * MAX_ITERATIONS
+    most = None if method in ENGINE else 100 * MAX_ITERATIONS
     monitor = Monitor(most if max_iter is None else max_iter, max_time, verbose, callback)
-    settings = as_settings("auto", lp, tol, options if method == "auto" else None)
+    own = method in ENGINE
+    settings = as_settings(method if own else "auto", lp, tol, options if own else None)
     with Workers(workers) as pools:
         problem = as_problem(
             fun,
@@ -119,7 +124,7 @@ def minimize(
         if hess is not None:
             plain = Call(hess, as_arguments(args))
             problem = replace(problem, hess=lambda x, _: plain(x))
-        if method == "auto":
+        if own:
             return solve_nonlinear(problem, one_row, settings, monitor)
         return solve_reviving(
             problem,

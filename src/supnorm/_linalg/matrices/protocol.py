@@ -29,10 +29,11 @@ class NormalEquations(Protocol):
     def assemble(self, weights: Floats, constraint_weights: Floats, diagonal: Floats) -> None:
         """Form the matrix for new D, W and E."""
 
-    def factor(self, shift: float) -> None:
+    def factor(self, shift: float, convex: bool = True) -> None:
         """Factorise it with its diagonal times 1 + shift, or raise NotPositiveDefinite.
 
-        A relative shift keeps the result independent of the variables' units.
+        A relative shift keeps the result independent of the variables' units. Unless B is known to
+        be `convex`, a matrix with equalities fails if it is not definite where they hold.
         """
 
     def solve(self, right_side: Floats) -> Floats:

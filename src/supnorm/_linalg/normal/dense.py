@@ -62,14 +62,14 @@ class DenseNormalEquations(_DenseAssembly):
 
     inexact = False
 
-    def factor(self, shift: float) -> None:
+    def factor(self, shift: float, convex: bool = True) -> None:
         matrix = self._matrix
         if self._overwritten:
             # The factor took the lower triangle only, so no copy was needed for a retry.
             for column in range(len(matrix)):
                 matrix[column + 1 :, column] = matrix[column, column + 1 :]
         # A zero belongs to a variable that appears nowhere.
-        np.fill_diagonal(matrix, np.where(self._diagonal <= 0, 1.0, self._diagonal * (1 + shift)))
+        np.fill_diagonal(matrix, np.where(self._diagonal == 0, 1.0, self._diagonal * (1 + shift)))
         self._overwritten = True
         with all_threads(len(matrix) >= THREADED_ORDER):
             _, info = lapack.dpotrf(matrix, lower=1, clean=0, overwrite_a=1)
@@ -99,21 +99,26 @@ class DenseSaddleEquations(_DenseAssembly):
         super().__init__(gram, constraints, curvature)
         self._equalities, self._rows = equalities, to_dense(equalities.matrix)
 
-    def factor(self, shift: float) -> None:
+    def factor(self, shift: float, convex: bool = True) -> None:
         diagonal, size = self._diagonal, self._diagonal.size
-        floors = self._equalities.floors(diagonal)
+        floors = self._equalities.floors(np.abs(diagonal))
         # Pivoting compares entries, so variables and rows are brought to one size.
-        columns = np.where(diagonal > 0, diagonal, floors.variables / LOOSENESS) ** -0.5
+        columns = np.where(diagonal != 0, np.abs(diagonal), floors.variables / LOOSENESS) ** -0.5
         self._scales = np.append(columns, reciprocal(np.linalg.norm(self._rows * columns, axis=1)))
         whole = np.zeros((self._scales.size,) * 2, order="F")
         whole[:size, :size], whole[size:, :size] = self._matrix, self._rows
-        shifted = np.where(diagonal > 0, diagonal * (1 + shift), floors.variables)
+        shifted = np.where(diagonal != 0, diagonal * (1 + shift), floors.variables)
         np.fill_diagonal(whole, np.append(shifted, -shift * floors.compliances - floors.equalities))
         whole *= self._scales
         whole *= self._scales[:, None]
         with all_threads(len(whole) >= THREADED_ORDER):
             *self._factors, info = lapack.dsytrf(whole, 1, 64 * len(whole), overwrite_a=1)
         if info != 0 or not np.isfinite(whole[-1, -1]):
+            raise NotPositiveDefinite
+        # Each 2 x 2 pivot of Bunch and Kaufman has one negative eigenvalue.
+        paired = self._factors[1] < 0
+        negative = paired.sum() / 2 + (whole.diagonal()[~paired] < 0).sum()
+        if not convex and negative > self._equalities.count:
             raise NotPositiveDefinite
 
     def solve(self, right_side: Floats) -> Floats:

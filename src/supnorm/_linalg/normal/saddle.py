@@ -16,7 +16,7 @@ import scipy.sparse as sp
 
 from supnorm._linalg.explicit import stack_rows, to_sparse
 from supnorm._linalg.factor.ldl import SparseLDL
-from supnorm._linalg.matrices.protocol import NormalEquations
+from supnorm._linalg.matrices.protocol import NormalEquations, NotPositiveDefinite
 from supnorm._linalg.normal.equalities import Equalities, Floors
 from supnorm._linalg.normal.sparse import SparseGram, SparseNormalEquations
 from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
@@ -105,21 +105,20 @@ class SaddleEquations:
         self._long_compliances = 1 / np.maximum(weights[self._long], 1e-200)
         if self._long_squares is not None:
             stand_in = STAND_IN * (self._long_squares @ weights[self._long])
-            self._diagonal = np.maximum(self._diagonal, stand_in)
+            self._diagonal = np.where(np.abs(self._diagonal) < stand_in, stand_in, self._diagonal)
 
-    def factor(self, shift: float) -> None:
-        diagonal, long = self._diagonal, self._long_compliances
+    def factor(self, shift: float, convex: bool = True) -> None:
+        sizes, long = np.abs(self._diagonal), self._long_compliances
         floors = Floors(np.ones(self._size), np.empty(0), np.empty(0))
         if self._equalities:
-            floors = self._equalities.floors(diagonal)
+            floors = self._equalities.floors(sizes)
         own = max(shift, LEAST_SHIFT) if self._last.any() else shift
-        shifted = [diagonal * (1 + own), -shift * floors.compliances, -long]
-        least = [
-            np.where(diagonal > 0, own * diagonal, floors.variables),
-            -floors.equalities,
-            -long,
-        ]
-        self._factor.factor(self._gram.entries(np.concatenate(shifted)), np.concatenate(least))
+        diagonal = [self._diagonal + own * sizes, -shift * floors.compliances, -long]
+        least = [np.where(sizes > 0, own * sizes, floors.variables), -floors.equalities, -long]
+        entries = self._gram.entries(np.concatenate(diagonal))
+        inertia = self._factor.factor(entries, np.concatenate(least), signs_are_known=convex)
+        if inertia.positive < self._size:
+            raise NotPositiveDefinite
 
     def solve(self, right_side: Floats) -> Floats:
         if self._order > self._shown:

@@ -94,9 +94,9 @@ class SparseNormalEquations:
             weights = np.concatenate([weights, constraint_weights])
         self._diagonal = self._gram.assemble(weights) + diagonal
 
-    def factor(self, shift: float) -> None:
+    def factor(self, shift: float, convex: bool = True) -> None:
         # A zero belongs to a variable that appears nowhere.
-        shifted = np.where(self._diagonal > 0, self._diagonal * (1 + shift), 1.0)
+        shifted = np.where(self._diagonal == 0, 1.0, self._diagonal * (1 + shift))
         self._cholesky.factor(self._gram.entries(shifted))
 
     def solve(self, right_side: Floats) -> Floats:

@@ -14,18 +14,8 @@ from supnorm._linalg.explicit import column_sizes, reciprocal, scale, to_dense, 
 from supnorm._linalg.factor import cholesky
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._minimax.active import ActiveSet
-from supnorm._minimax.curvature.elements import short_rows
 from supnorm._step.problem import StepProblem
 from supnorm._types import Floats, Sparse
-
-LEAST_SHIFT = 1e-6
-"""Relative to a variable's curvature; it covers the error of differences."""
-
-ATTEMPTS = [
-    (1, 0, 1e-6), (10, 0, 1e-6), (100, 0, 1e-6),
-    (10, 2, 1e-6), (10, 2, 1e-4), (10, 2, 1e-2), (10, 2, 0.1), (1, 2, 0.3), (1, 2, 1),
-]  # fmt: skip
-"""How much is added across the face, to negative diagonal entries, and everywhere."""
 
 
 def convex_dense(
@@ -63,48 +53,3 @@ def convex_dense(
 def _eigen(matrix: Floats) -> tuple[Floats, Floats]:
     """At these sizes NumPy's wrapper takes longer than LAPACK."""
     return lapack.dsyevd(matrix)[:2] if matrix.size else (np.empty(0), matrix)
-
-
-def convex_sparse(
-    hessian: Sparse,
-    diagonal: Floats | None,
-    linear: StepProblem,
-    find_active: Callable[[], ActiveSet],
-    sizes: Floats,
-) -> Sparse:
-    """The Hessian plus as little across the face, and then everywhere, as a Cholesky allows.
-
-    `diagonal` is added afterwards, since an update of low rank may take it away again.
-    """
-    scaled = to_sparse(scale(hessian, sizes, sizes))
-    curvatures = column_sizes(scaled)
-    added = np.zeros(sizes.size) if diagonal is None else diagonal
-    if _is_convex(scaled, LEAST_SHIFT * curvatures):
-        return (hessian + sp.diags_array(added + LEAST_SHIFT * curvatures / sizes**2)).tocsr()
-    active = find_active()
-    normals = to_sparse(scale(active.normals(linear), columns=sizes))
-    normals = normals[np.flatnonzero(short_rows(normals))]
-    normals = scale(normals, rows=reciprocal(column_sizes(normals.T)))
-    normals = scale(normals, rows=np.sqrt(column_sizes(scale(normals, columns=curvatures).T)))
-    across = normals.T @ normals + sp.diags_array(curvatures * ~active.free)
-    negative = np.maximum(-scaled.diagonal(), 0.0)
-    for stiffness, flip, shift in ATTEMPTS:
-        trial, shifts = to_sparse(scaled + stiffness * across), flip * negative + shift * curvatures
-        if _is_convex(trial, shifts):
-            break
-    else:
-        trial, shifts = scaled, abs(scaled).sum(axis=1)
-    total = trial + sp.diags_array(shifts + added * sizes**2)
-    return to_sparse(scale(total.tocsr(), 1 / sizes, 1 / sizes))
-
-
-def _is_convex(matrix: Sparse, shifts: Floats) -> bool:
-    upper = sp.triu(matrix + sp.diags_array(np.where(shifts > 0, shifts, 1.0)), format="csr")
-    if not (upper.diagonal() > 0).all():
-        return False
-    upper.sort_indices()
-    try:
-        cholesky.analyse(upper).factor(upper.data)
-    except NotPositiveDefinite:
-        return False
-    return True

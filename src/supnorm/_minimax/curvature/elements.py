@@ -1,24 +1,30 @@
-"""The Hessians of short rows, by differences of their sparse Jacobian.
+"""A small Hessian for each short row of a sparse function (Griewank and Toint, 1982).
 
-Columns that share no row move together. The change of row i is then one column of that
-row's own Hessian, so a few Jacobians give all rows' Hessians, for any weights.
+A row's Hessian involves only the variables whose slopes in it vary, so linear terms cost nothing.
+Every step updates these matrices by the symmetric rank-one formula. When they predict a step badly
+they are measured again, if few Jacobians will do: columns that share no row move together, and the
+change of a row's slopes is then one column of its Hessian.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
 
 from supnorm._linalg._colouring import group_columns
-from supnorm._linalg.explicit import flags, scale, to_sparse
-from supnorm._minimax.model import Point
-from supnorm._model.bounds import Box
-from supnorm._model.function import UserFunction
-from supnorm._types import Explicit, Floats, Mask, Sparse
+from supnorm._linalg.explicit import flags, to_sparse
+from supnorm._model.pattern import positions
+from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
 
 LONGEST_ROW = 40
-"""A longer row would take as many Jacobians, and is left to the limited-memory update."""
 
-STEP, NOISY_STEP = 1e-7, 1e-4
-"""Relative steps, for exact Jacobians and for those that are differences themselves."""
+MOST_COLOURS = 40
+
+NEGLIGIBLE = 1e-6
+"""Rows whose weights together are this part of the total are not worth measuring."""
+
+SKIPPED = 1e-3
+"""An error this nearly orthogonal to its step would give a huge update."""
 
 
 def short_rows(jacobian: Explicit) -> Mask:
@@ -28,52 +34,91 @@ def short_rows(jacobian: Explicit) -> Mask:
 
 
 class ElementHessians:
-    """Those of one function at one point."""
+    """`varying` is the pattern of the slopes that vary. A cell is a pair of entries of one row."""
 
-    def __init__(self, function: UserFunction, jacobian: Sparse, x: Floats, moved: Floats) -> None:
-        self._rows = np.flatnonzero(short_rows(jacobian))
-        whole = self._rows.size == jacobian.shape[0]
-        pattern = flags(jacobian if whole else jacobian[self._rows])
-        colours = group_columns(pattern)
-        self._colours, count = int(colours.max()) + 1, self._rows.size
-        changes = []
-        for colour in range(self._colours):
-            there = to_sparse(function.differentiate_at(np.where(colours == colour, moved, x)))
-            change = _subtract(there, jacobian)
-            change.data[~np.isfinite(change.data)] = 0.0
-            changes.append(change if whole else change[self._rows])
-        self._changes = sp.vstack(changes, format="csr")
-        # Entry (j, i) of a colour's block turns row i's change into column j of its Hessian.
-        rows, columns = pattern.tocoo().coords
-        inverse = np.divide(1.0, moved - x, out=np.zeros(x.size), where=moved != x)
-        self._spread = sp.csr_array(
-            (inverse[columns], (columns, rows + count * colours[columns])),
-            shape=(x.size, count * self._colours),
+    def __init__(self, varying: Sparse) -> None:
+        self.varying, self._positions = varying, positions(varying)
+        lengths, size = np.diff(varying.indptr), varying.shape[1]
+        self._rows, self._columns = np.repeat(np.arange(lengths.size), lengths), varying.indices
+        widths = lengths[self._rows]
+        self._first = np.repeat(np.arange(varying.nnz), widths)
+        offsets = varying.indptr[self._rows] - (np.cumsum(widths) - widths)
+        self._second = np.arange(self._first.size) + offsets[self._first]
+        self._cell_rows, self._cell_columns = self._rows[self._first], self._columns[self._second]
+        self._cells = np.zeros(self._first.size)
+        self._source: tuple[Sparse, Indices, Mask] | None = None
+        self._pattern = to_sparse(varying.T.tocsr() @ varying)
+        places = self._columns[self._first].astype(np.int64) * size + self._cell_columns
+        self._places = np.searchsorted(positions(self._pattern), places)
+
+    def slopes(self, jacobian: Explicit) -> Floats:
+        """The entries of a Jacobian on the pattern."""
+        jacobian = to_sparse(jacobian)
+        if not jacobian.nnz:
+            return np.zeros(self._positions.size)
+        if self._source is None or not _same_pattern(jacobian, self._source[0]):
+            stored = positions(jacobian)
+            places = np.minimum(np.searchsorted(stored, self._positions), stored.size - 1)
+            self._source = jacobian, places, stored[places] == self._positions
+        return np.where(self._source[2], jacobian.data[self._source[1]], 0.0)
+
+    def update(self, step: Floats, change: Floats, weights: Floats, sizes: Floats) -> float:
+        """Learn that a step changed the slopes so. Returns the share that was not foreseen."""
+        count, scales = weights.size, sizes[self._columns]
+        error = change - np.bincount(self._first, self._cells * step[self._cell_columns], change.size)
+        moves = step[self._columns]
+        along, errors, lengths, changes = (
+            np.bincount(self._rows, terms, count)
+            for terms in (error * moves, (error * scales) ** 2, (moves / scales) ** 2, (change * scales) ** 2)
         )
+        usable = (along**2 > SKIPPED**2 * errors * lengths) & (errors > 1e-12 * changes)
+        factors = np.divide(1.0, along, out=np.zeros(count), where=usable)
+        self._cells += (error * factors[self._rows])[self._first] * error[self._second]
+        importance = np.abs(weights) * np.sqrt(lengths)
+        return float(importance @ np.sqrt(errors) / (importance @ np.sqrt(changes) or 1.0))
+
+    def measure(
+        self, differentiate: Callable[[Floats], Explicit], x: Floats, moved: Floats, here: Floats,
+        weights: Floats,
+    ) -> None:
+        """By differences from the slopes `here` at x, unless the colours are too many."""
+        wanted = _significant(np.abs(weights) * (np.diff(self.varying.indptr) > 0))
+        colours = group_columns(self.varying[np.flatnonzero(wanted)])
+        used = np.zeros(x.size, dtype=bool)
+        used[self._columns[wanted[self._rows]]] = True
+        used &= moved != x
+        count = colours[used].max(initial=-1) + 1
+        if not 0 < count <= MOST_COLOURS:
+            return
+        points = (np.where(used & (colours == colour), moved, x) for colour in range(count))
+        changes = np.array([self.slopes(differentiate(point)) for point in points]) - here
+        cells = np.flatnonzero(wanted[self._cell_rows] & used[self._cell_columns])
+        columns = self._cell_columns[cells]
+        measured = changes[colours[columns], self._first[cells]] / (moved - x)[columns]
+        self._cells[cells] = np.where(np.isfinite(measured), measured, 0.0)
+        starts = np.searchsorted(self._first, np.arange(self.varying.nnz))
+        mirrored = starts[self._second] + self._first - self.varying.indptr[self._cell_rows]
+        self._cells = (self._cells + self._cells[mirrored]) / 2
 
     def weighted(self, weights: Floats) -> Sparse:
-        total = (
-            scale(self._spread, columns=np.tile(weights[self._rows], self._colours)) @ self._changes
-        )
-        return to_sparse((total + total.T) / 2)
+        pattern = self._pattern
+        entries = np.bincount(self._places, self._cells * weights[self._cell_rows], pattern.nnz)
+        return sp.csr_array((entries, pattern.indices, pattern.indptr), pattern.shape)
 
 
-def measure_elements(
-    function: UserFunction, jacobian: Sparse, point: Point, box: Box, sizes: Floats
-) -> ElementHessians:
-    x, room = point.x, point.linear.box
-    lengths = (NOISY_STEP if function.by_differences else STEP) * np.maximum(np.abs(x), sizes)
-    upwards = (room.upper >= lengths) | (room.upper >= -room.lower)
-    return ElementHessians(
-        function, jacobian, x, box.clip(x + np.where(upwards, lengths, -lengths))
-    )
+def varying_slopes(before: Sparse, after: Sparse, noise: float) -> Sparse:
+    """The pattern of the short rows' slopes that differ by more than this part of themselves."""
+    change = to_sparse(abs(after - before) - noise * abs(before))
+    change.data *= (change.data > 0) & np.repeat(short_rows(after), np.diff(change.indptr))
+    change.eliminate_zeros()
+    return flags(change)
 
 
-def _subtract(own: Sparse, other: Sparse) -> Sparse:
-    """In place where the patterns are the same, as they nearly always are."""
-    if not (
-        np.array_equal(own.indptr, other.indptr) and np.array_equal(own.indices, other.indices)
-    ):
-        return own - other
-    own.data -= other.data
-    return own
+def _significant(weights: Floats) -> Mask:
+    ordered = np.sort(weights)
+    dropped = ordered[np.cumsum(ordered) <= NEGLIGIBLE * ordered.sum()]
+    return weights > dropped.max(initial=0.0)
+
+
+def _same_pattern(one: Sparse, other: Sparse) -> bool:
+    return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)

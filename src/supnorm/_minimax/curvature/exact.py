@@ -12,6 +12,9 @@ class ExactHessians:
         self._sources = [("hess", model.hess)]
         self._sources += [(f"{part.name}.hess", part.hess) for part in model.elastic.parts]
 
+    def covers(self, index: int) -> bool:
+        return self._sources[index][1] is not None
+
     def remaining(self, weights: list[Floats]) -> list[Floats]:
         """The weights of the rows whose curvature must be estimated; zero for the others."""
         pairs = zip(self._sources, weights, strict=True)

@@ -3,9 +3,9 @@
 from collections import deque
 
 import numpy as np
+import scipy.sparse as sp
 
-from supnorm._linalg.matrices.curvature import LowRank
-from supnorm._minimax.curvature.elements import short_rows
+from supnorm._linalg.matrices.curvature import Curvature, LowRank
 from supnorm._minimax.model import Point
 from supnorm._types import Floats
 
@@ -26,8 +26,8 @@ class LimitedMemory:
     def add(self, before: Point, after: Point, weights: list[Floats], scale: Floats) -> None:
         step, change = after.x - before.x, np.zeros(scale.size)
         for old, new, part in zip(before.jacobians, after.jacobians, weights, strict=True):
-            if (long := part * ~short_rows(new)).any():
-                change += long @ new - long @ old
+            if part.any():
+                change += part @ new - part @ old
         if (curvature := step @ change) > 1e-8 * np.linalg.norm(step / scale) * np.linalg.norm(
             change * scale
         ):
@@ -40,10 +40,10 @@ class LimitedMemory:
         if self._diagonal is not None:
             self._pairs.append((step, change))
 
-    def matrix(self) -> tuple[Floats | None, LowRank | None]:
-        """The diagonal and the update of it, if there is any curvature."""
+    def curvature(self, point: Point, weights: list[Floats], scale: Floats) -> Curvature:
+        """A diagonal and an update of it, from the weights that each pair came with."""
         if self._diagonal is None:
-            return None, None
+            return Curvature(sp.csr_array((scale.size, scale.size)))
         vectors = np.zeros((2 * len(self._pairs), self._diagonal.size))
         signs = np.resize([1.0, -1.0], len(vectors))
         for index, (step, change) in enumerate(self._pairs):
@@ -56,4 +56,4 @@ class LimitedMemory:
                 change = share * change + (1 - share) * product
             vectors[2 * index] = change / np.sqrt(step @ change)
             vectors[2 * index + 1] = product / np.sqrt(modelled)
-        return self._diagonal, LowRank(vectors, signs)
+        return Curvature(sp.diags_array(self._diagonal, format="csr"), LowRank(vectors, signs))

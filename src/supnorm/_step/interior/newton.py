@@ -20,6 +20,9 @@ from supnorm._step.interior.iterate import Direction, Iterate
 from supnorm._step.interior.normal import StackEquations
 from supnorm._types import EPSILON, Floats
 
+CANCELLATION = 1e-10
+"""Rounding may leave the epigraph variable a pivot this far below zero, relative to its terms."""
+
 
 class Residual(NamedTuple):
     gradient: Floats
@@ -49,12 +52,27 @@ class NewtonSystem:
 
     def factor(self) -> None:
         """Set up for the point as it now is."""
+        self._weigh()
+        self._equations.factor(self._weights)
+
+    def factor_if_convex(self, damping: Floats) -> bool:
+        """The same for a B that may be indefinite, with this diagonal added."""
+        self._weigh()
+        if not self._equations.factor_if_convex(self._weights, damping):
+            return False
+        if not self._corner.size:
+            return True
+        self._solved_border = self._equations.solve(self._border)
+        explained = self._border.T @ self._solved_border
+        self._inverse_schur = self._invert_schur(explained)
+        return bool((explained.diagonal() < (1 + CANCELLATION) * self._corner).all())
+
+    def _weigh(self) -> None:
         stack = self._stack
         totals = [
             block.weigh(self._weights, self._couplings, stack.problem.loss.smooth)
             for block in self._blocks
         ]
-        self._equations.factor(self._weights)
         self._border = np.zeros((self._equations.order, len(stack.epigraphs)), order="F")
         for index, epigraph in enumerate(stack.epigraphs):
             self._border[: stack.problem.shape[1], index] = stack.epigraph_column(

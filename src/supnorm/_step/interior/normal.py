@@ -54,27 +54,38 @@ class StackEquations:
         return self.equations.sharpen()
 
     def factor(self, weights: Floats) -> None:
+        self._assemble(weights)
+        while not self._succeeds(convex=True):
+            if self.equations.sharpen():
+                self._assemble(weights)
+            elif self.shift < LAST_SHIFT:
+                self.shift *= 30
+            else:
+                raise NotPositiveDefinite
+
+    def factor_if_convex(self, weights: Floats, damping: Floats) -> bool:
+        """For a B that may be indefinite, with this diagonal added."""
+        self.equations.sharpen()
+        self._assemble(weights, damping)
+        return self._succeeds(convex=False)
+
+    def _assemble(self, weights: Floats, damping: Floats | None = None) -> None:
         stack = self._stack
-        diagonal = np.zeros(stack.problem.shape[1])
-        diagonal[stack.bounded] = weights[stack.bounds]
+        diagonal = np.zeros(stack.problem.shape[1]) if damping is None else damping.copy()
+        diagonal[stack.bounded] += weights[stack.bounds]
         diagonal[stack.fixed] = FIXED
-        parts = weights[stack.objective], weights[self._weighted], diagonal
-        self.equations.assemble(*parts)
-        while True:
-            self._work.factorisations += 1
-            try:
-                self.equations.factor(self.shift)
-                break
-            except NotPositiveDefinite:
-                if self.equations.sharpen():
-                    self.equations.assemble(*parts)
-                elif self.shift < LAST_SHIFT:
-                    self.shift *= 30
-                else:
-                    raise
+        self.equations.assemble(weights[stack.objective], weights[self._weighted], diagonal)
+
+    def _succeeds(self, convex: bool) -> bool:
+        self._work.factorisations += 1
         self._solver: NormalEquations | UpdatedSolver = self.equations
-        if self._update:
-            self._solver = UpdatedSolver(self.equations, self._update, self.order)
+        try:
+            self.equations.factor(self.shift, convex)
+            if self._update:
+                self._solver = UpdatedSolver(self.equations, self._update, self.order)
+        except NotPositiveDefinite:
+            return False
+        return True
 
     def solve(self, right_side: Floats) -> Floats:
         return self._solver.solve(right_side)

@@ -56,7 +56,7 @@ class RowStack:
         self._transposed = self.constraint_matrix.T
 
         loss = problem.loss
-        self.linear = count == 1 and loss.floor < 0 and self.bounded.size > 0
+        self.linear = count == 1 and loss.floor < 0
         self.squares = loss.separable and loss.steepest_slopes[0] == np.inf
         self.separable = loss.separable and not self.squares
         """Whether each row of f has its own epigraph variable."""

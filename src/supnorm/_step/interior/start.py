@@ -68,7 +68,7 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
     rows = stack.objective
     if stack.linear:
         offsets[rows] = 1.0
-        centre = least_slacks[0] / stack.bounded.size
+        centre = least_slacks[0] / max(stack.bounded.size, 1)
     elif not problem.loss.separable:
         centre = _lift(pairs, room, stack.epigraphs[0], least_slacks[0])
     elif stack.squares:

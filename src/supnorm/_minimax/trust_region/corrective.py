@@ -14,8 +14,8 @@ from supnorm._linalg.qr.bordered import BorderedQR
 from supnorm._minimax.active import ActiveSet, find_active
 from supnorm._minimax.model import Model, Point, Trial, linear_violation
 from supnorm._minimax.options import Settings
-from supnorm._minimax.radius import GOOD, POOR
-from supnorm._minimax.region import TrustRegion
+from supnorm._minimax.trust_region.radius import GOOD, POOR
+from supnorm._minimax.trust_region.region import TrustRegion
 from supnorm._minimax.subproblem import is_large
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Solution
@@ -54,7 +54,7 @@ class Corrector:
 
     def __init__(self, settings: Settings, start: Point) -> None:
         self._at_trial = settings.options.corrective_jacobian == "trial"
-        self._repeated = settings.method == "auto"
+        self._repeated = settings.improved
         self._patience = 0 if is_large(start.linear) else PATIENCE
         self._rounds = 0 if settings.method == "slp" else ROUNDS if self._repeated else 1
         self._acceptance = settings.options.acceptance

@@ -1,60 +1,49 @@
 """The trust-region loop (Wrobel, algorithms 3.1.1 and 3.3.1), with curvature where it is needed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from supnorm._minimax.corrective import Corrector
-from supnorm._minimax.curvature.second_order import SecondOrder
-from supnorm._minimax.magnitudes import Magnitudes
+from supnorm._minimax.context import Context
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.noise import Progress
-from supnorm._minimax.options import Settings
-from supnorm._minimax.radius import POOR
-from supnorm._minimax.region import TrustRegion
-from supnorm._minimax.steering import Steering
-from supnorm._minimax.subproblem import Subproblem
-from supnorm._minimax.termination import Termination
-from supnorm._model.monitor import Monitor
+from supnorm._minimax.trust_region.corrective import Corrector
+from supnorm._minimax.trust_region.radius import POOR
+from supnorm._minimax.trust_region.region import TrustRegion
+from supnorm._minimax.trust_region.second_order import SecondOrder
+from supnorm._minimax.trust_region.steering import Steering
 from supnorm._model.result import Status
-from supnorm._step.protocol import Solution, Work
+from supnorm._step.protocol import Solution
 
 MOST_RESTARTS = 8
 
 
-@dataclass(frozen=True)
-class Context:
-    """What all loops of one solve share."""
-
-    settings: Settings
-    monitor: Monitor
-    magnitudes: Magnitudes
-    corrector: Corrector
-    report: Callable[..., None]
-    """Is told the point and the details of each iteration. It may raise `Halt`."""
-    work: Work = field(default_factory=Work)
+class NeedsCurvature(Exception):
+    """The loop has run out of patience with steps that the region holds back."""
 
 
 class TrustRegionLoop:
     """Minimises the model's penalty function. `point` is the best point so far."""
 
-    def __init__(self, model: Model, start: Point, context: Context, steered: bool = False) -> None:
+    def __init__(
+        self, model: Model, start: Point, context: Context, corrector: Corrector, steered: bool = False
+    ) -> None:
         settings, magnitudes = context.settings, context.magnitudes
         self.model, self.point, self._context = model, start, context
+        self._corrector = corrector
         self._region = TrustRegion(
             magnitudes, model.problem.scale, settings.options.radius, settings.radius_rule
         )
-        self.steps = Subproblem(settings, model.loss, context.work, context.monitor.deadline)
-        self.termination = Termination(model, start, magnitudes, self.steps, settings.tol)
-        self._second_order = SecondOrder(model, start, settings.method == "auto")
+        self.steps = context.subproblem(model)
+        self.termination = context.termination(model, start, self.steps)
+        self._second_order = SecondOrder(model, start, settings.improved)
         self._steering = Steering(model, self.steps) if steered else None
         self._stalls: list[float] = []
         self._progress = Progress()
 
-    def run(self) -> Status:
+    def run(self, patience: float = np.inf) -> Status:
         acceptance = self._context.settings.options.acceptance
         while True:
+            if self._second_order.steps_in_need >= patience:
+                raise NeedsCurvature
             solution, kind = self._propose()
             point, radius = self.point, self._region.radius
             predicted = point.value - solution.value
@@ -73,7 +62,7 @@ class TrustRegionLoop:
             self._context.monitor.check()
 
             trial = self.model.evaluate(self.model.box.move(point.x, solution.step))
-            if corrected := self._context.corrector.correct(
+            if corrected := self._corrector.correct(
                 self.model, point, solution, trial, self._region
             ):
                 trial, kind = corrected, "corrected"

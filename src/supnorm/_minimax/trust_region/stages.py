@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 
 from supnorm._linalg.explicit import column_sizes, power_of_two, reciprocal, scale
-from supnorm._minimax.loop import Context, TrustRegionLoop
+from supnorm._minimax.context import Context
+from supnorm._minimax.trust_region.corrective import Corrector
+from supnorm._minimax.trust_region.loop import TrustRegionLoop
 from supnorm._minimax.magnitudes import distances
 from supnorm._minimax.model import Model, Point
-from supnorm._minimax.trigger import estimate_trigger
-from supnorm._minimax.violation import Violation
+from supnorm._minimax.trust_region.trigger import estimate_trigger
 from supnorm._model.result import Status
+from supnorm._types import Floats
+from supnorm._minimax.saddles import way_down
+from supnorm._minimax.dead import excursion, variable_sizes
 
 MARGIN = 1.2
 """How far beyond the estimated trigger the penalty is raised."""
@@ -21,25 +25,27 @@ BLIND_GROWTH = 10.0
 PATIENCE = 4
 """Stages that fail to halve the violation before feasibility is sought alone."""
 
-MOST_STAGES = 200
+MOST_STAGES, MOST_SADDLES = 200, 5
 
 
 class Stages:
     """`loop` is the loop whose point and multipliers are the answer."""
 
-    def __init__(self, model: Model, start: Point, context: Context, violation: Violation) -> None:
-        self._model, self._context, self._violation = model, context, violation
+    def __init__(self, model: Model, start: Point, context: Context, corrector: Corrector) -> None:
+        self._model, self._context, self._corrector = model, context, corrector
+        self._violation = context.violation
         self._steered = bool(model.elastic.count) and context.settings.options.penalty is None
-        if model.elastic.count:
-            start = self._set_first_penalty(start)
-        self.loop = TrustRegionLoop(model, start, context, self._steered)
+        self.begin_at(self._set_first_penalty(start) if model.elastic.count else start)
         self.records: list[dict[str, Any]] = []
 
-    def run(self) -> Status:
+    def begin_at(self, point: Point) -> None:
+        self.loop = TrustRegionLoop(self._model, point, self._context, self._corrector, self._steered)
+
+    def run(self, patience: float) -> Status:
         model, violations = self._model, []
         for _ in range(MOST_STAGES):
             start = self.loop.point
-            status = self.loop.run()
+            status = self.loop.run(patience)
             point = self.loop.point
             if not model.elastic.count:
                 return status
@@ -59,7 +65,7 @@ class Stages:
                 if self.loop.model is not model:
                     return self._status
             model.penalty = self._next_penalty(trigger)
-            self.loop = TrustRegionLoop(model, model.refresh(point), self._context, self._steered)
+            self.begin_at(model.refresh(point))
         return Status.STALLED
 
     def _set_first_penalty(self, start: Point) -> Point:
@@ -88,10 +94,7 @@ class Stages:
         # The status is decided on rows of one size, and the answer given in the user's units.
         for factors in (model.elastic.factors, np.ones(model.elastic.count)):
             model.elastic.rescale(factors)
-            start = model.linearise(model.evaluate(point.x))
-            assert start is not None
-            self.loop = TrustRegionLoop(model, start, self._context)
-            status, point = self.loop.run(), self.loop.point
+            status, point = self._least_violation(model, point.x), self.loop.point
             if self._violation.is_small(model, point):
                 restored = self._model.linearise(self._model.evaluate(point.x))
                 if restored is not None:
@@ -101,6 +104,23 @@ class Stages:
             if factors is self._model.elastic.factors:
                 self._status = Status.INFEASIBLE if status is Status.OPTIMAL else Status.STALLED
         return point
+
+    def _least_violation(self, model: Model, x: Floats) -> Status:
+        """A stationary point of the violation may be a saddle, so it is left if it can be."""
+        for _ in range(MOST_SADDLES):
+            if (start := model.linearise(model.evaluate(x))) is None:
+                break
+            self.loop = TrustRegionLoop(model, start, self._context, self._corrector)
+            status, point = self.loop.run(), self.loop.point
+            optimality, lower = self.loop.termination.optimality, None
+            if optimality.evidence is not None and not self._violation.is_small(model, point):
+                state = optimality.measure(point, optimality.evidence)
+                with excursion():
+                    lower = way_down(model, point, state, variable_sizes(model, point.x), infeasible=True)
+            if lower is None:
+                return status
+            x = lower
+        return Status.STALLED
 
     def _record(self, point: Point, trigger: float | None = None) -> None:
         self.records.append(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from supnorm._minimax.magnitudes import Magnitudes
-from supnorm._minimax.radius import RULES, Outcome
+from supnorm._minimax.trust_region.radius import RULES, Outcome
 from supnorm._types import Floats
 
 FIRST_RADIUS = 0.5

@@ -1,0 +1,2 @@
+import os
+P = lambda name, default: float(os.environ.get(name, default))

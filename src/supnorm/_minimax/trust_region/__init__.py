@@ -1,0 +1,1 @@
+"""Linear and small quadratic steps in a trust region, under an exact penalty."""
