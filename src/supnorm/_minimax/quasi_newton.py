@@ -42,8 +42,12 @@ class QuasiNewtonPhase:
         self._loop, self._context, self._model = loop, context, loop.model
         exponents = np.log2(context.sizes(loop.model))
         middle = np.median(exponents)
-        self._sizes = power_of_two(2 ** (middle + SCALES_APART * np.round((exponents - middle) / SCALES_APART)))
-        self._unit = float(power_of_two(np.array(loop.point.linear.jacobian.largest_terms(self._sizes) or 1.0)))
+        self._sizes = power_of_two(
+            2 ** (middle + SCALES_APART * np.round((exponents - middle) / SCALES_APART))
+        )
+        self._unit = float(
+            power_of_two(np.array(loop.point.linear.jacobian.largest_terms(self._sizes) or 1.0))
+        )
         self._latest: Trial = loop.point
         self._accepted: Trial = loop.point
         self._values, self._next_check, self._solved = [loop.point.value], WINDOW, False
@@ -88,7 +92,9 @@ class QuasiNewtonPhase:
         context.report(self._model, trial, radius=np.nan, gain=np.nan, step="smooth")
         if trial.value < -UNBOUNDED * context.magnitudes.row:
             raise _Stop
-        negligible = context.settings.tol * abs(trial.value) + EPSILON * (values[0] - trial.value) / 100
+        negligible = (
+            context.settings.tol * abs(trial.value) + EPSILON * (values[0] - trial.value) / 100
+        )
         if len(values) > self._next_check and values[-1 - WINDOW] - trial.value <= negligible / 10:
             self._next_check = len(values) + WINDOW
             self._catch_up()
@@ -99,7 +105,9 @@ class QuasiNewtonPhase:
 
     def _catch_up(self) -> None:
         loop = self._loop
-        if self._accepted.x is not loop.point.x and (point := self._model.linearise(self._accepted)):
+        if self._accepted.x is not loop.point.x and (
+            point := self._model.linearise(self._accepted)
+        ):
             loop.point = point
             self._context.magnitudes.update(point)
 

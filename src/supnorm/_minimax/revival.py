@@ -88,7 +88,11 @@ class _Revival:
 
     def _way_down(self, ending: Ending, point: Point) -> Floats | None:
         optimality, model = ending.optimality, ending.model
-        if ending.status is not Status.OPTIMAL or ending.result.get("regular") or self._is_perfect(ending):
+        if (
+            ending.status is not Status.OPTIMAL
+            or ending.result.get("regular")
+            or self._is_perfect(ending)
+        ):
             return None
         if optimality is None or optimality.evidence is None:
             return None

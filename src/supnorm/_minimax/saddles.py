@@ -1,8 +1,8 @@
 """A way down from a stationary point that is no minimum.
 
 A few steps of Lanczos's method find the direction of least curvature of the Lagrangian, among those
-that keep the active rows and constraints as they are. Unless that curvature is clearly positive, the
-functions are tried along it. Only a point that is really lower counts.
+that keep the active rows and constraints as they are. Unless that curvature is clearly positive,
+the functions are tried along it. Only a point that is really lower counts.
 """
 
 from contextlib import suppress
@@ -19,7 +19,9 @@ from supnorm._minimax.stationarity import Stationarity, lagrangian_gradient
 from supnorm._model.bounds import Box
 from supnorm._types import Floats
 
-MOST_PRODUCTS = 10
+SMALL_ORDER, MOST_PRODUCTS = 30, 6
+"""Up to this order every direction is explored. Beyond it, only marked curvature is found."""
+
 PROBE = 1e-4
 """The relative move for a product with the Hessian."""
 
@@ -33,9 +35,12 @@ FLAT = 1e-3
 """A curvature this small beside the largest may hide a fall of higher order."""
 
 LENGTHS = 0.3, 0.03, 0.003
+RESIDUE = 1e-6
 
 
-def way_down(model: Model, point: Point, state: Stationarity, sizes: Floats, infeasible: bool = False) -> Floats | None:
+def way_down(
+    model: Model, point: Point, state: Stationarity, sizes: Floats, infeasible: bool = False
+) -> Floats | None:
     """A point that is lower by much more than the tolerance, if one is found.
 
     With `infeasible`, the model is that of the least violation.
@@ -50,14 +55,17 @@ def way_down(model: Model, point: Point, state: Stationarity, sizes: Floats, inf
             for sign in (1, -1):
                 trial = face.walk(sign * length * direction)
                 if trial is not None and trial.value < point.value - 100 * state.allowed:
-                    return trial.x
+                    # What rounding left of a zero would pass for a variable's size in a restart.
+                    return model.box.clip(np.where(np.abs(trial.x) < RESIDUE * sizes, 0.0, trial.x))
     return None
 
 
 def _least_curvature(face: "_Face") -> tuple[Floats, Floats | None]:
     basis, products = np.empty((2, 0, face.sizes.size))
-    vector = face.project(hashed_fractions(np.arange(1, face.sizes.size + 1, dtype=np.uint64)) - 0.3)
-    for index in range(min(MOST_PRODUCTS, vector.size)):
+    vector = face.project(
+        hashed_fractions(np.arange(1, face.sizes.size + 1, dtype=np.uint64)) - 0.3
+    )
+    for index in range(vector.size if vector.size <= SMALL_ORDER else MOST_PRODUCTS):
         before = np.linalg.norm(vector) if index else 1.0
         vector = face.project(vector - (basis @ vector) @ basis)
         vector -= (basis @ vector) @ basis
@@ -78,13 +86,19 @@ def _least_curvature(face: "_Face") -> tuple[Floats, Floats | None]:
 class _Face:
     """The moves that leave what is strongly active as it is, in units of `sizes`."""
 
-    def __init__(self, model: Model, point: Point, state: Stationarity, sizes: Floats, infeasible: bool) -> None:
+    def __init__(
+        self, model: Model, point: Point, state: Stationarity, sizes: Floats, infeasible: bool
+    ) -> None:
         self._model, self._point, self._state, self._infeasible = model, point, state, infeasible
         linear, loss, constraints = point.linear, model.loss, point.linear.constraints
-        free = (np.abs(state.bound_multipliers) * sizes <= state.allowed) & (linear.box.lower < linear.box.upper)
+        free = (np.abs(state.bound_multipliers) * sizes <= state.allowed) & (
+            linear.box.lower < linear.box.upper
+        )
         self.sizes = np.minimum(sizes, linear.box.upper - linear.box.lower) * free
         weights = np.abs(state.multipliers)
-        rows = weights < 1 - SIGNIFICANT if loss.separable else weights > SIGNIFICANT * weights.max()
+        rows = (
+            weights < 1 - SIGNIFICANT if loss.separable else weights > SIGNIFICANT * weights.max()
+        )
         self._rows = np.flatnonzero(rows & (not loss.smooth) & (loss.separable or rows.sum() > 1))
         worth = np.abs(state.constraint_multipliers) * (constraints.magnitudes @ sizes)
         held = (worth > state.allowed) | (constraints.limits.lower == constraints.limits.upper)
@@ -92,14 +106,20 @@ class _Face:
             violated = constraints.elastic & (np.abs(state.constraint_multipliers) > SIGNIFICANT)
             held = (held & ~constraints.elastic) | (violated & (violated.sum() > 1))
         self._constraints = np.flatnonzero(held)
-        normals = stack_rows([linear.jacobian.rows(self._rows), constraints.matrix[self._constraints]])
+        normals = stack_rows(
+            [linear.jacobian.rows(self._rows), constraints.matrix[self._constraints]]
+        )
         normals = scale(normals, columns=self.sizes)
         self._scales = reciprocal(np.sqrt((normals * normals).sum(axis=1)), 0.0)
         self._normals = scale(normals, rows=self._scales)
         if self._scales.size:
-            self._equations = wrap(self._normals).normal_equations(np.empty((0, sizes.size)), None, None, None)
+            self._equations = wrap(self._normals).normal_equations(
+                np.empty((0, sizes.size)), None, None, None
+            )
             self._equations.sharpen()
-            self._equations.assemble(np.full(self._scales.size, STIFFNESS), np.empty(0), np.ones(sizes.size))
+            self._equations.assemble(
+                np.full(self._scales.size, STIFFNESS), np.empty(0), np.ones(sizes.size)
+            )
             self._equations.factor(0.0)
         self._base: tuple[Floats, Floats | None] | None = None
 
@@ -112,7 +132,9 @@ class _Face:
         differences = any(function.by_differences for function in self._model.functions)
         probe, box = PROBE * (10 if differences else 1), self._model.box
         if self._base is None:
-            x = Box(box.lower + probe * self.sizes, box.upper - probe * self.sizes).clip(self._point.x)
+            x = Box(box.lower + probe * self.sizes, box.upper - probe * self.sizes).clip(
+                self._point.x
+            )
             self._base = x, self._gradient(x)
         x, here = self._base
         there = self._gradient(box.clip(x + probe * self.sizes * vector))
@@ -139,7 +161,9 @@ class _Face:
         if not fall < 0:
             return None
         if self._infeasible:
-            constraints -= fall * np.sign(state.constraint_multipliers) * point.linear.constraints.elastic
+            constraints -= (
+                fall * np.sign(state.constraint_multipliers) * point.linear.constraints.elastic
+            )
         elif not model.loss.separable:
             rows -= fall * np.sign(state.multipliers)
         return np.concatenate([rows[self._rows], constraints[self._constraints]])

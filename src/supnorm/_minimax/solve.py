@@ -26,7 +26,7 @@ from supnorm._step.protocol import Work
 LIMITS = (Status.ITERATION_LIMIT, Status.TIME_LIMIT, Status.EVALUATION_LIMIT)
 
 QUICK_RESTORATION, GRACE, LEAST_GRACE = 10, 0.05, 0.2
-"""After a limit, feasibility may take these iterations, and this part of the time or these seconds."""
+"""After a limit, feasibility gets these iterations, and this part of the time or these seconds."""
 
 STALLED_ADVICE = "Check the Jacobian with check_jacobian, and that the functions are smooth."
 

@@ -5,15 +5,13 @@ also close whatever the other methods leave open, since they alone can tell that
 infeasible or unbounded, and cope with noise.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from supnorm._minimax import least_squares, quasi_newton
 from supnorm._minimax.context import Context, Loop
 from supnorm._minimax.interior.loop import InteriorLoop
 from supnorm._minimax.interior.squares import least_squares_start, restore
-from supnorm._minimax.interior.tune import P
+from supnorm._minimax.interior.start import unit_of
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.noise import Noise
 from supnorm._minimax.trust_region.corrective import Corrector
@@ -22,13 +20,18 @@ from supnorm._minimax.trust_region.second_order import DENSE_ORDER
 from supnorm._minimax.trust_region.stages import Stages
 from supnorm._model.result import Status
 
-LINEAR_PATIENCE, QUADRATIC_PATIENCE = P("LP", 2), P("QP", 25)
+LINEAR_PATIENCE, QUADRATIC_PATIENCE = 2, 15
 """The steps in need of curvature before the hand-over: in a large problem, and in a small one."""
+
+TINY_PATIENCE, SMALL_BUDGET = 200, 30
+"""The fewer the variables, the better quadratic steps do. Their patience is at least the first over
+that number, and they take over again after the second times that number of interior iterations."""
 
 HANDOVERS, RESTORATIONS, RESTORATION_ITERATIONS = 3, 4, 50
 
-COLD, WARM = P("COLD", 1.0), P("WARM", 0.1)
-"""The first duality gap in units of the objective: from the user's start, and from a later point."""
+COLD, WARM, HOT, CAUTION = 1.0, 0.1, 1e-6, 100
+"""The first duality gap in units of the objective: from the user's start, and the range from a
+later point. There it is this many times what linear steps had promised."""
 
 
 class Strategy:
@@ -36,7 +39,7 @@ class Strategy:
         self._model, self._context = model, context
         self.corrector = Corrector(context.settings, start)
         self.stages = Stages(model, start, context, self.corrector)
-        self._small = start.x.size <= DENSE_ORDER
+        self._size, self._small = start.x.size, start.x.size <= DENSE_ORDER
         self._interior: InteriorLoop | None = None
 
     @property
@@ -50,12 +53,21 @@ class Strategy:
             return Status.OPTIMAL
         direct = settings.method == "interior" or self._needs_curvature_throughout()
         for turn in range(HANDOVERS if settings.improved else 0):
-            if turn or not direct:
-                with suppress(NeedsCurvature):
-                    return self.stages.run(self._patience())
-            if self._solved_by_interior(COLD if direct and not turn else WARM, fresh=not turn):
+            share = COLD
+            try:
+                if turn or not direct:
+                    return self.stages.run(self._patience() * (1 + turn) ** 2)
+            except NeedsCurvature as need:
+                share = self._share(need.predicted)
+            if self._solved_by_interior(share, fresh=not turn and share >= WARM):
                 return Status.OPTIMAL
         return self.stages.run(np.inf)
+
+    def _share(self, predicted: float) -> float:
+        """Where the linear steps have nearly converged, a wide gap would undo their work."""
+        model, point = self._model, self.stages.loop.point
+        unit = unit_of(model, point, self._context.sizes(model), feasible=True)
+        return float(np.clip(CAUTION * predicted / unit, HOT, WARM))
 
     def _solved_by_scipy(self) -> bool:
         model, loop = self._model, self.stages.loop
@@ -74,17 +86,24 @@ class Strategy:
     def _patience(self) -> float:
         if not self._small:
             return LINEAR_PATIENCE
-        return np.inf if Noise(self._model).present else QUADRATIC_PATIENCE
+        if Noise(self._model).present:
+            return np.inf
+        return max(QUADRATIC_PATIENCE, TINY_PATIENCE / self._size)
 
     def _solved_by_interior(self, share: float, fresh: bool) -> bool:
         """If not, the trust region is set to go on from the best point."""
         model, context, penalty = self._model, self._context, self._model.penalty
         first = point = self.stages.loop.point
-        if fresh and P("LS", 1) and model.loss.is_norm and not (model.loss.smooth or model.elastic.count):
+        if fresh and model.loss.is_norm and not (model.loss.smooth or model.elastic.count):
             point = least_squares_start(model, point, context)
+        budget = (
+            SMALL_BUDGET * self._size
+            if self._small and context.settings.method == "auto"
+            else np.inf
+        )
         for _ in range(RESTORATIONS):
             self._interior = InteriorLoop(model, point, context, share)
-            if self._interior.run() and not self._is_worse(self._interior.point, first):
+            if self._interior.run(budget) and not self._is_worse(self._interior.point, first):
                 return True
             point, share = self._interior.point, WARM
             if context.violation.is_small(model, point):

@@ -7,15 +7,12 @@ the face the rows decide the step, so curvature can be added there at no cost.
 from collections.abc import Callable
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.linalg import lapack
 
-from supnorm._linalg.explicit import column_sizes, reciprocal, scale, to_dense, to_sparse
-from supnorm._linalg.factor import cholesky
-from supnorm._linalg.matrices.protocol import NotPositiveDefinite
+from supnorm._linalg.explicit import reciprocal, to_dense
 from supnorm._minimax.active import ActiveSet
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats, Sparse
+from supnorm._types import Floats
 
 
 def convex_dense(

@@ -1,71 +1,71 @@
-import os
+"""A dense Hessian: Powell's damped BFGS, measured afresh by differences from time to time.
+
+The update alone learns too slowly where the multipliers keep changing. A measurement takes a
+Jacobian for each variable, so it waits until the steps have taken a good part of that many.
+"""
 
 import numpy as np
 
+from supnorm._linalg.interruption import allow_interruption
 from supnorm._linalg.matrices.curvature import Curvature
+from supnorm._minimax.curvature.limited import DAMPING
 from supnorm._minimax.curvature.probes import difference_step, displaced
-from supnorm._minimax.curvature.secant import SecantHessian
 from supnorm._minimax.model import Model, Point
-from supnorm._types import Floats
+from supnorm._types import Explicit, Floats
 
-MODE = os.environ.get("H", "dbfgs")
+STEPS_PER_VARIABLE = 0.4
+"""Between two measurements."""
+
+PRIOR = 0.1
+"""The curvature assumed in directions not yet explored, relative to that of the first step."""
 
 
 class DenseHessian:
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._matrix = None
-        self._secant = SecantHessian(model.box.lower.size)
-        self._age = 0
+        self._model, self._age = model, 0
+        self._matrix: Floats | None = None
 
-    def add(self, before, after, weights, sizes):
-        step = after.x - before.x
+    def add(self, before: Point, after: Point, weights: list[Floats], sizes: Floats) -> None:
         self._age += 1
-        if MODE == "sr1":
-            self._secant.add(step, before.jacobians, after.jacobians, weights)
-            return
+        step = after.x - before.x
         change = _gradient(after.jacobians, weights) - _gradient(before.jacobians, weights)
-        seen = step @ change
         if self._matrix is None:
-            size = np.linalg.norm(change * sizes) / np.linalg.norm(step / sizes)
-            if not size > 0:
+            if not (step.any() and change.any()):
                 return
-            self._matrix = np.diag(float(os.environ.get("B0", 0.1)) * size / sizes**2)
+            first = np.linalg.norm(change * sizes) / np.linalg.norm(step / sizes)
+            self._matrix = np.diag(PRIOR * first / sizes**2)
         product = self._matrix @ step
-        modelled = step @ product
-        if MODE == "dsr1":
-            error = change - product
-            if abs(error @ step) > 1e-3 * np.linalg.norm(error * sizes) * np.linalg.norm(step / sizes):
-                self._matrix += np.outer(error, error / (error @ step))
-            return
+        modelled, seen = step @ product, step @ change
         if not modelled > 0:
             return
-        if seen < 0.2 * modelled:
-            share = 0.8 * modelled / (modelled - seen)
+        if seen < DAMPING * modelled:
+            share = (1 - DAMPING) * modelled / (modelled - seen)
             change = share * change + (1 - share) * product
-        self._matrix += np.outer(change, change / (step @ change)) - np.outer(product, product / modelled)
+        self._matrix += np.outer(change, change / (step @ change))
+        self._matrix -= np.outer(product, product / modelled)
 
-    def curvature(self, point, weights, sizes):
-        if MODE == "sr1":
-            return Curvature(self._secant.matrix(weights, sizes))
-        n = sizes.size
-        if MODE == "diff" or (MODE in ("dsr1", "dbfgs") and self._age >= max(n * float(os.environ.get("AGE", 0.25)), 1)):
-            self._matrix, self._age = self._measure(point, weights, sizes), 0
-            if MODE == "dbfgs":
-                values, vectors = np.linalg.eigh(self._matrix * sizes * sizes[:, None])
-                self._matrix = (vectors * abs(values)) @ vectors.T / (sizes * sizes[:, None])
-        return Curvature(np.zeros((n, n)) if self._matrix is None else self._matrix)
+    def curvature(self, point: Point, weights: list[Floats], sizes: Floats) -> Curvature:
+        if self._matrix is not None and self._age >= STEPS_PER_VARIABLE * sizes.size:
+            self._age, units = 0, np.outer(sizes, sizes)
+            if np.isfinite(measured := self._measure(point, weights, sizes) * units).all():
+                # Negative curvature changes its sign, as the update needs a definite matrix.
+                values, vectors = np.linalg.eigh(measured)
+                self._matrix = (vectors * np.abs(values)) @ vectors.T / units
+        return Curvature(np.zeros((sizes.size,) * 2) if self._matrix is None else self._matrix)
 
-    def _measure(self, point, weights, sizes):
-        functions, x = self._model.functions, point.x
+    def _measure(self, point: Point, weights: list[Floats], sizes: Floats) -> Floats:
+        x, used = point.x, [index for index, part in enumerate(weights) if part.any()]
+        functions = [self._model.functions[index] for index in used]
+        here, weights = _gradient(point.jacobians, weights), [weights[index] for index in used]
         moved = displaced(x, self._model.box, difference_step(functions) * sizes)
-        here, matrix = _gradient(point.jacobians, weights), np.zeros((x.size, x.size))
+        matrix = np.zeros((x.size, x.size))
         for index in np.flatnonzero(moved != x):
+            allow_interruption()
             there = np.where(np.arange(x.size) == index, moved, x)
-            gradient = sum(part @ f.differentiate_at(there) for f, part in zip(functions, weights) if part.any())
-            matrix[index] = (gradient - here) / (moved - x)[index]
+            gradient = _gradient([one.differentiate_at(there) for one in functions], weights)
+            matrix[index] = (gradient - here) / (moved[index] - x[index])
         return (matrix + matrix.T) / 2
 
 
-def _gradient(jacobians, weights):
-    return sum(part @ jacobian for jacobian, part in zip(jacobians, weights, strict=True))
+def _gradient(jacobians: list[Explicit], weights: list[Floats]) -> Floats:
+    return np.sum([part @ one for one, part in zip(jacobians, weights, strict=True)], axis=0)

@@ -6,25 +6,27 @@ they are measured again, if few Jacobians will do: columns that share no row mov
 change of a row's slopes is then one column of its Hessian.
 """
 
-from collections.abc import Callable
-
 import numpy as np
-import scipy.sparse as sp
 
 from supnorm._linalg._colouring import group_columns
 from supnorm._linalg.explicit import flags, to_sparse
+from supnorm._minimax.curvature._elements import LONGEST_ROW, ElementMatrices
+from supnorm._minimax.curvature.probes import PROBE, difference_step, displaced
+from supnorm._model.bounds import Box
+from supnorm._model.function import UserFunction
 from supnorm._model.pattern import positions
 from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
 
-LONGEST_ROW = 40
+FEW_COLOURS, MOST_COLOURS = 20, 40
+"""With more than few, rows of negligible weight are left out."""
 
-MOST_COLOURS = 40
+LEAST_COSINE = 0.3
+
+SURPRISE = 0.1
+"""Rows are measured again once this share of the change of their slopes was not foreseen."""
 
 NEGLIGIBLE = 1e-6
 """Rows whose weights together are this part of the total are not worth measuring."""
-
-SKIPPED = 1e-3
-"""An error this nearly orthogonal to its step would give a huge update."""
 
 
 def short_rows(jacobian: Explicit) -> Mask:
@@ -34,84 +36,85 @@ def short_rows(jacobian: Explicit) -> Mask:
 
 
 class ElementHessians:
-    """`varying` is the pattern of the slopes that vary. A cell is a pair of entries of one row."""
+    """Those of one function."""
 
-    def __init__(self, varying: Sparse) -> None:
-        self.varying, self._positions = varying, positions(varying)
-        lengths, size = np.diff(varying.indptr), varying.shape[1]
-        self._rows, self._columns = np.repeat(np.arange(lengths.size), lengths), varying.indices
-        widths = lengths[self._rows]
-        self._first = np.repeat(np.arange(varying.nnz), widths)
-        offsets = varying.indptr[self._rows] - (np.cumsum(widths) - widths)
-        self._second = np.arange(self._first.size) + offsets[self._first]
-        self._cell_rows, self._cell_columns = self._rows[self._first], self._columns[self._second]
-        self._cells = np.zeros(self._first.size)
-        self._source: tuple[Sparse, Indices, Mask] | None = None
-        self._pattern = to_sparse(varying.T.tocsr() @ varying)
-        places = self._columns[self._first].astype(np.int64) * size + self._cell_columns
-        self._places = np.searchsorted(positions(self._pattern), places)
+    def __init__(self, function: UserFunction, box: Box) -> None:
+        self._function, self._box = function, box
+        self._noise = 1e-6 if function.by_differences else 1e-13
+        self._varying: Sparse | None = None
 
-    def slopes(self, jacobian: Explicit) -> Floats:
+    def observe(
+        self, step: Floats, before: Sparse, after: Sparse, weights: Floats, sizes: Floats
+    ) -> None:
+        if self._varying is None:
+            return
+        change = self._slopes(after) - self._slopes(before)
+        self._stale = self._matrices.update(step, change, sizes, weights, LEAST_COSINE) > SURPRISE
+        if before.nnz != after.nnz or np.count_nonzero(
+            before.data != after.data
+        ) > np.count_nonzero(change):
+            self._cover(before, after)
+
+    def weighted(
+        self, x: Floats, jacobian: Sparse, weights: Floats, sizes: Floats
+    ) -> Sparse | None:
+        """None for a linear function."""
+        if self._varying is None:
+            nearby = self._function.differentiate_at(displaced(x, self._box, PROBE * sizes))
+            self._cover(jacobian, to_sparse(nearby))
+        assert self._varying is not None
+        if not self._varying.nnz:
+            return None
+        if self._stale and weights.any():
+            self._measure(self._varying, x, jacobian, weights, sizes)
+        return self._matrices.weighted(weights)
+
+    def _cover(self, before: Sparse, after: Sparse) -> None:
+        """Widen the pattern by the slopes that differ here."""
+        change = to_sparse(abs(after - before) - self._noise * abs(before))
+        change.data = (change.data > 0) & np.repeat(short_rows(after), np.diff(change.indptr))
+        change.eliminate_zeros()
+        varying = flags(change) if self._varying is None else to_sparse(change + self._varying)
+        if self._varying is None or (varying.nnz > self._varying.nnz and short_rows(varying).all()):
+            self._varying, self._matrices, self._stale = varying, ElementMatrices(varying), True
+            self._source: tuple[Sparse, Indices, Mask] | None = None
+            self._colours: Indices | None = None
+
+    def _measure(
+        self, varying: Sparse, x: Floats, jacobian: Sparse, weights: Floats, sizes: Floats
+    ) -> None:
+        self._stale, wanted = False, np.ones(weights.size, dtype=bool)
+        colours = self._colours = _colouring(varying) if self._colours is None else self._colours
+        if colours.max() >= FEW_COLOURS:
+            wanted = _significant(np.abs(weights) * (np.diff(varying.indptr) > 0))
+            colours = _colouring(varying[np.flatnonzero(wanted)])
+        moved = displaced(x, self._box, difference_step([self._function]) * sizes)
+        colours = np.where(moved != x, colours, -1)
+        if not 0 <= colours.max() < MOST_COLOURS:
+            return
+        changes = np.empty((colours.max() + 1, varying.nnz))
+        for colour, change in enumerate(changes):
+            there = self._function.differentiate_at(np.where(colours == colour, moved, x))
+            change[:] = self._slopes(to_sparse(there))
+        changes -= self._slopes(jacobian)
+        self._matrices.measure(wanted, colours, moved - x, changes)
+
+    def _slopes(self, jacobian: Sparse) -> Floats:
         """The entries of a Jacobian on the pattern."""
-        jacobian = to_sparse(jacobian)
+        assert self._varying is not None
+        if _same_pattern(jacobian, self._varying):
+            return jacobian.data
         if not jacobian.nnz:
-            return np.zeros(self._positions.size)
+            return np.zeros(self._varying.nnz)
         if self._source is None or not _same_pattern(jacobian, self._source[0]):
-            stored = positions(jacobian)
-            places = np.minimum(np.searchsorted(stored, self._positions), stored.size - 1)
-            self._source = jacobian, places, stored[places] == self._positions
+            stored, wanted = positions(jacobian), positions(self._varying)
+            places = np.minimum(np.searchsorted(stored, wanted), stored.size - 1)
+            self._source = jacobian, places, stored[places] == wanted
         return np.where(self._source[2], jacobian.data[self._source[1]], 0.0)
 
-    def update(self, step: Floats, change: Floats, weights: Floats, sizes: Floats) -> float:
-        """Learn that a step changed the slopes so. Returns the share that was not foreseen."""
-        count, scales = weights.size, sizes[self._columns]
-        error = change - np.bincount(self._first, self._cells * step[self._cell_columns], change.size)
-        moves = step[self._columns]
-        along, errors, lengths, changes = (
-            np.bincount(self._rows, terms, count)
-            for terms in (error * moves, (error * scales) ** 2, (moves / scales) ** 2, (change * scales) ** 2)
-        )
-        usable = (along**2 > SKIPPED**2 * errors * lengths) & (errors > 1e-12 * changes)
-        factors = np.divide(1.0, along, out=np.zeros(count), where=usable)
-        self._cells += (error * factors[self._rows])[self._first] * error[self._second]
-        importance = np.abs(weights) * np.sqrt(lengths)
-        return float(importance @ np.sqrt(errors) / (importance @ np.sqrt(changes) or 1.0))
 
-    def measure(
-        self, differentiate: Callable[[Floats], Explicit], x: Floats, moved: Floats, here: Floats,
-        weights: Floats,
-    ) -> None:
-        """By differences from the slopes `here` at x, unless the colours are too many."""
-        wanted = _significant(np.abs(weights) * (np.diff(self.varying.indptr) > 0))
-        colours = group_columns(self.varying[np.flatnonzero(wanted)])
-        used = np.zeros(x.size, dtype=bool)
-        used[self._columns[wanted[self._rows]]] = True
-        used &= moved != x
-        count = colours[used].max(initial=-1) + 1
-        if not 0 < count <= MOST_COLOURS:
-            return
-        points = (np.where(used & (colours == colour), moved, x) for colour in range(count))
-        changes = np.array([self.slopes(differentiate(point)) for point in points]) - here
-        cells = np.flatnonzero(wanted[self._cell_rows] & used[self._cell_columns])
-        columns = self._cell_columns[cells]
-        measured = changes[colours[columns], self._first[cells]] / (moved - x)[columns]
-        self._cells[cells] = np.where(np.isfinite(measured), measured, 0.0)
-        starts = np.searchsorted(self._first, np.arange(self.varying.nnz))
-        mirrored = starts[self._second] + self._first - self.varying.indptr[self._cell_rows]
-        self._cells = (self._cells + self._cells[mirrored]) / 2
-
-    def weighted(self, weights: Floats) -> Sparse:
-        pattern = self._pattern
-        entries = np.bincount(self._places, self._cells * weights[self._cell_rows], pattern.nnz)
-        return sp.csr_array((entries, pattern.indices, pattern.indptr), pattern.shape)
-
-
-def varying_slopes(before: Sparse, after: Sparse, noise: float) -> Sparse:
-    """The pattern of the short rows' slopes that differ by more than this part of themselves."""
-    change = to_sparse(abs(after - before) - noise * abs(before))
-    change.data *= (change.data > 0) & np.repeat(short_rows(after), np.diff(change.indptr))
-    change.eliminate_zeros()
-    return flags(change)
+def _colouring(rows: Sparse) -> Indices:
+    return np.where(np.bincount(rows.indices, minlength=rows.shape[1]) > 0, group_columns(rows), -1)
 
 
 def _significant(weights: Floats) -> Mask:

@@ -4,7 +4,6 @@ The user's `hess` comes first. The short rows of a large sparse function have a 
 other rows share one: a dense matrix, or one of limited memory if that would be too large.
 """
 
-import os
 from functools import reduce
 from operator import add
 
@@ -14,19 +13,14 @@ import scipy.sparse as sp
 from supnorm._linalg.explicit import to_dense, to_sparse
 from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.curvature.dense import DenseHessian
-from supnorm._minimax.curvature.elements import ElementHessians, short_rows, varying_slopes
+from supnorm._minimax.curvature.elements import ElementHessians, short_rows
 from supnorm._minimax.curvature.exact import ExactHessians
 from supnorm._minimax.curvature.limited import LimitedMemory
-from supnorm._minimax.curvature.probes import PROBE, difference_step, displaced
 from supnorm._minimax.model import Model, Point
-from supnorm._model.function import UserFunction
-from supnorm._types import Explicit, Floats, Sparse
+from supnorm._types import Floats
 
 DENSE_ORDER = 300
 """Up to this order a dense matrix costs little, whatever the Jacobians are."""
-
-SURPRISE = float(os.environ.get("SUR", 0.2))
-"""Rows are measured again once this share of the change of their slopes was not foreseen."""
 
 
 class LagrangianHessian:
@@ -35,7 +29,7 @@ class LagrangianHessian:
     def __init__(self, model: Model, start: Point) -> None:
         self._exact, size = ExactHessians(model), start.x.size
         self._elements = {
-            index: _Elements(model.functions[index], model)
+            index: ElementHessians(model.functions[index], model.box)
             for index, jacobian in enumerate(start.jacobians)
             if short_rows(jacobian).any() and not self._exact.covers(index)
         }
@@ -45,15 +39,18 @@ class LagrangianHessian:
 
     def observe(self, before: Point, after: Point, weights: list[Floats], sizes: Floats) -> None:
         for index, elements in self._elements.items():
-            pair = before.jacobians[index], after.jacobians[index]
-            elements.observe(after.x - before.x, *map(to_sparse, pair), weights[index], sizes)
+            old, new = to_sparse(before.jacobians[index]), to_sparse(after.jacobians[index])
+            elements.observe(after.x - before.x, old, new, weights[index], sizes)
         if long := self._long_rows(after, weights):
             self._shared.add(before, after, long, sizes)
 
     def at(self, point: Point, weights: list[Floats], sizes: Floats) -> Curvature:
         parts, update = self._exact.matrices(point.x, weights), None
         for index, elements in self._elements.items():
-            parts += elements.matrices(point, to_sparse(point.jacobians[index]), weights[index], sizes)
+            total = elements.weighted(
+                point.x, to_sparse(point.jacobians[index]), weights[index], sizes
+            )
+            parts += [] if total is None else [total]
         if long := self._long_rows(point, weights):
             shared = self._shared.curvature(point, long, sizes)
             parts, update = [*parts, shared.matrix], shared.update
@@ -69,46 +66,3 @@ class LagrangianHessian:
             for index, (jacobian, part) in enumerate(pairs)
         ]
         return long if any(part.any() for part in long) else []
-
-
-class _Elements:
-    """Keeps the element Hessians of one function on the right pattern, and up to date."""
-
-    def __init__(self, function: UserFunction, model: Model) -> None:
-        self._function, self._box = function, model.box
-        self._noise = 1e-6 if function.by_differences else 1e-13
-        self._hessians: ElementHessians | None = None
-        self._stale = True
-
-    def observe(
-        self, step: Floats, before: Sparse, after: Sparse, weights: Floats, sizes: Floats
-    ) -> None:
-        if (hessians := self._hessians) is None:
-            return
-        old, new = hessians.slopes(before), hessians.slopes(after)
-        self._stale = hessians.update(step, new - old, weights, sizes) > SURPRISE
-        same = before.nnz == after.nnz
-        if not same or np.count_nonzero(before.data != after.data) > np.count_nonzero(old != new):
-            self._cover(varying_slopes(before, after, self._noise))
-
-    def matrices(
-        self, point: Point, jacobian: Sparse, weights: Floats, sizes: Floats
-    ) -> list[Explicit]:
-        differentiate = self._function.differentiate_at
-        if self._hessians is None:
-            nearby = to_sparse(differentiate(displaced(point.x, self._box, PROBE * sizes)))
-            self._cover(varying_slopes(jacobian, nearby, self._noise))
-        hessians = self._hessians
-        assert hessians is not None
-        if self._stale and hessians.varying.nnz and weights.any():
-            moved = displaced(point.x, self._box, difference_step([self._function]) * sizes)
-            hessians.measure(differentiate, point.x, moved, hessians.slopes(jacobian), weights)
-            self._stale = False
-        return [hessians.weighted(weights)] if hessians.varying.nnz else []
-
-    def _cover(self, varying: Sparse) -> None:
-        if self._hessians is not None:
-            varying = to_sparse(varying + self._hessians.varying)
-            if varying.nnz == self._hessians.varying.nnz:
-                return
-        self._hessians, self._stale = ElementHessians(varying), True

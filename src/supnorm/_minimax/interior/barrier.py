@@ -36,7 +36,9 @@ def stack_at(model: Model, point: Point, roots: Floats | None) -> RowStack:
         linear = replace(linear, constraints=StepConstraints.hard(constraints.matrix, limits))
     if roots is not None:
         values, jacobian = model.loss.admissible(point.rows) / roots, linear.jacobian.explicit()
-        linear = replace(linear, values=values, jacobian=wrap(scale(jacobian, roots)), loss=Squares())
+        linear = replace(
+            linear, values=values, jacobian=wrap(scale(jacobian, roots)), loss=Squares()
+        )
     return RowStack(linear)
 
 
@@ -95,8 +97,13 @@ class Primal:
 
 
 def primal_at(
-    layout: Layout, stack: RowStack, trial: Trial, objective: float, slacks: Floats,
-    residuals: Floats, missing: Floats,
+    layout: Layout,
+    stack: RowStack,
+    trial: Trial,
+    objective: float,
+    slacks: Floats,
+    residuals: Floats,
+    missing: Floats,
 ) -> Primal:
     """A slack that is less than its row's true distance is raised, which costs nothing."""
     raised = np.maximum(residuals, 0.0)
@@ -125,7 +132,9 @@ def moved(stack: RowStack, start: Primal, step: Step, length: float) -> Primal |
     trial = model.evaluate(model.box.clip(start.trial.x + length * direction.step))
     if not trial.value < np.inf:
         return None
-    change = stack.gather(trial.rows - start.trial.rows, model.constraint_change(start.trial, trial), 0 * trial.x, 0.0)
+    change = stack.gather(
+        trial.rows - start.trial.rows, model.constraint_change(start.trial, trial), 0 * trial.x, 0.0
+    )
     steps = length * direction.pairs.slack
     residuals = start.residuals + np.stack([-change, change]) - steps
     objective = start.objective + length * slope
@@ -133,7 +142,9 @@ def moved(stack: RowStack, start: Primal, step: Step, length: float) -> Primal |
         objective = trial.objective
     else:
         residuals[:, rows] += steps[:, rows].mean(axis=0) if stack.separable else length * slope
-    missing = np.where(layout.curved[stack.equalities], start.missing - change[stack.equalities], 0.0)
+    missing = np.where(
+        layout.curved[stack.equalities], start.missing - change[stack.equalities], 0.0
+    )
     residuals = np.where(layout.loose, residuals, 0.0)
     return primal_at(layout, stack, trial, objective, start.slacks + steps, residuals, missing)
 

@@ -10,7 +10,7 @@ NEARLY_FEASIBLE = 1e-4
 
 
 class Filter:
-    """Infeasibility is measured in relative moves of the variables, and `unit` is the objective's."""
+    """Infeasibility is in relative moves of the variables, and `unit` is the objective's."""
 
     def __init__(self, start: Primal, unit: float) -> None:
         self._unit = unit
@@ -21,7 +21,9 @@ class Filter:
     def clear(self) -> None:
         self._entries.clear()
 
-    def accepts(self, start: Primal, trial: Primal, mu: float, decrease: float, length: float) -> bool:
+    def accepts(
+        self, start: Primal, trial: Primal, mu: float, decrease: float, length: float
+    ) -> bool:
         """`decrease` is what the barrier function's slope promises for a full step."""
         if trial.infeasibility > self._largest:
             return False
@@ -31,7 +33,9 @@ class Filter:
             length ** (1 / 2.3) * decrease / self._unit > start.infeasibility ** (1.1 / 2.3)
         )
         before = start.barrier(mu)
-        sufficient = trial.barrier(mu) <= before - ARMIJO * length * decrease + ROUNDING * abs(before)
+        sufficient = trial.barrier(mu) <= before - ARMIJO * length * decrease + ROUNDING * abs(
+            before
+        )
         if descending and start.infeasibility <= self._small:
             return sufficient
         if not self._improves(start.infeasibility, start.barrier(mu), trial, mu):
@@ -42,4 +46,7 @@ class Filter:
 
     def _improves(self, infeasibility: float, barrier: float, trial: Primal, mu: float) -> bool:
         margin = MARGIN * self._unit * infeasibility - ROUNDING * abs(barrier)
-        return trial.infeasibility < (1 - MARGIN) * infeasibility or trial.barrier(mu) <= barrier - margin
+        return (
+            trial.infeasibility < (1 - MARGIN) * infeasibility
+            or trial.barrier(mu) <= barrier - margin
+        )

@@ -1,7 +1,7 @@
 """The main loop: one Jacobian and about one factorisation per iteration."""
 
-import os
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,20 +18,22 @@ from supnorm._minimax.interior.parameter import BarrierParameter
 from supnorm._minimax.interior.search import LineSearch, Move
 from supnorm._minimax.interior.start import centred, inside, layout_of, unit_of
 from supnorm._minimax.interior.stopping import Stopping
-from supnorm._minimax.interior.tune import P
 from supnorm._minimax.model import Model, Point
 from supnorm._step.protocol import Candidate
 from supnorm._step.scaling import Units
 from supnorm._types import EPSILON, Floats
 
-MARGIN = P("MARGIN", 1e-2)
+MARGIN = 1e-2
 """How far the start is moved inside, as a part of the variables' sizes, for a gap of one unit."""
 
-FIRST_DAMPING, RELEASE, LEAST_DAMPING = P("D0", 1e-2), P("DEC", 5), P("DMU", 1e-2)
+FIRST_DAMPING, RELEASE, LEAST_DAMPING = 1e-2, 5, 1e-2
 """Damping keeps steps short, as a trust region would. It falls by `RELEASE` after a step that was
 accepted at once, but not below this part of mu, lest the barrier push idle variables away."""
 
-GAUSS_NEWTON_STEPS, SLOW = P("GN", 10), 0.8
+SHORTENING = 0.3
+"""The part of the curvature that would have shortened a failed step which is added."""
+
+GAUSS_NEWTON_STEPS, SLOW = 10, 0.8
 """Squares get the curvature of their rows only once so many steps are past, and one is slow."""
 
 
@@ -46,35 +48,34 @@ class InteriorLoop:
         self._before: Point | None = None
         self.iterations = 0
 
-    def run(self) -> bool:
+    def run(self, iterations: float) -> bool:
         """Whether it ends at a point that has passed the check."""
         failures = suppress(NotPositiveDefinite, np.linalg.LinAlgError)
         with single_threaded(), interruptible(self._context.monitor.check_time), failures:
-            return self._begin() and self._iterate()
+            return self._begin() and self._iterate(iterations)
         return False
 
-    def _iterate(self) -> bool:
+    def _iterate(self, iterations: float) -> bool:
         newton, parameter, stopping = self._newton, self._parameter, self._stopping
-        while True:
+        while self.iterations < iterations:
             with np.errstate(all="ignore"):
                 self._factor(self._curvature(), self._damping)
                 step = newton.step(parameter.mu)
                 distance = newton.distance(step)
-            if (solved := stopping.outcome(lambda: self._candidate(step), distance)) is not None:
+            if (solved := stopping.outcome(partial(self._candidate, step), distance)) is not None:
                 return solved
             self._context.monitor.check()
             if other := parameter.adapt(newton, distance, stopping.least_gap):
                 step = other
                 self._search.filter.clear()
             move = self._search.along(newton, self._primal, step, parameter.mu, distance)
-            if os.environ.get("DBG"):
-                print(f"{self.iterations:3} f {self.point.objective:.8e} t {self._primal.objective:.4e} th {self._primal.infeasibility:.1e} mu*n {parameter.gap:.1e}", *(f"{v:.1e}" for v in distance), f"damp {newton.damping:.1e} |d| {np.abs(step.direction.step / self._sizes).max():.1e}", move and f"{move.length:.2g} {move.dual_length:.2g} {move.halvings} {move.corrected}")
             if move is None:
                 return stopping.settles(self._candidate(step), distance)
             parameter.observe(distance, move.length)
             stopping.observe(move.length)
             self._adapt_damping(step, distance, move.halvings)
             self._take(move)
+        return False
 
     def _begin(self) -> bool:
         model, context = self.model, self._context
@@ -107,14 +108,19 @@ class InteriorLoop:
         terms = stack.problem.constraints.magnitudes @ sizes
         row = self._unit / self.model.loss.sensitivity(self.point.rows)
         units = Units(row, sizes, np.where(terms > 0, terms, 1.0), self._unit)
-        least = max(LEAST_DAMPING * parameter.gap / max(self._primal.layout.pair_count, 1), EPSILON**2 * self._unit)
+        least = max(
+            LEAST_DAMPING * parameter.gap / max(self._primal.layout.pair_count, 1),
+            EPSILON**2 * self._unit,
+        )
         iterate = iterate_at(stack, self._primal, self._duals, self._of_equalities)
         self._newton.factor(self._primal, iterate, curvature, units, max(damping, least))
 
     def _curvature(self) -> Curvature:
         if not self._curved:
             return self._no_curvature()
-        weights = self.model.lagrangian_weights(*self._multipliers(self._duals, self._of_equalities))
+        weights = self.model.lagrangian_weights(
+            *self._multipliers(self._duals, self._of_equalities)
+        )
         if self._before is not None:
             self._hessian.observe(self._before, self.point, weights, self._sizes)
         return self._hessian.at(self.point, weights, self._sizes)
@@ -126,21 +132,29 @@ class InteriorLoop:
         """Of the rows, and of the constraints."""
         stack, stacked = self._stack, duals[0] - duals[1]
         stacked[stack.equalities] = of_equalities
-        rows = self.model.loss.admissible(self.point.rows) if stack.squares else stacked[stack.objective]
+        rows = (
+            self.model.loss.admissible(self.point.rows)
+            if stack.squares
+            else stacked[stack.objective]
+        )
         return rows + stack.linear, stack.scatter_constraints(stacked)
 
     def _candidate(self, step: Step) -> Candidate:
         direction = step.direction
         duals = self._duals + direction.pairs.dual
-        return Candidate(direction.step, *self._multipliers(duals, self._of_equalities + direction.equality_multipliers))
+        return Candidate(
+            direction.step,
+            *self._multipliers(duals, self._of_equalities + direction.equality_multipliers),
+        )
 
     def _adapt_damping(self, step: Step, distance: Distance, halvings: int) -> None:
-        """After a step that was too long, add about the curvature that would have shortened it."""
         if not halvings:
             self._damping /= RELEASE
             return
-        curvature = distance.decrement / (float(np.square(step.direction.step / self._sizes).sum()) or np.inf)
-        self._damping = max(2 * self._damping, P("LM", 0.3) * curvature * min(2**halvings - 1, 10))
+        curvature = distance.decrement / (
+            float(np.square(step.direction.step / self._sizes).sum()) or np.inf
+        )
+        self._damping = max(2 * self._damping, SHORTENING * curvature * min(2**halvings - 1, 10))
 
     def _take(self, move: Move) -> None:
         model, direction, stack, before = self.model, move.step.direction, self._stack, self.point
@@ -156,7 +170,10 @@ class InteriorLoop:
         self._curved |= self.iterations >= GAUSS_NEWTON_STEPS and slow
         self._before, self.point, self._primal = before, move.point, move.primal
         self._context.magnitudes.update(self.point)
-        self._sizes, self._stack = self._context.sizes(model), stack_at(model, self.point, self._roots)
+        self._sizes, self._stack = (
+            self._context.sizes(model),
+            stack_at(model, self.point, self._roots),
+        )
         self._context.work.iterations += 1
         self._context.work.backend = "structured"
         self._context.report(model, self.point, radius=np.nan, gain=np.nan, step="interior")

@@ -20,8 +20,9 @@ from supnorm._step.protocol import Work
 from supnorm._step.scaling import Units
 from supnorm._types import Floats
 
-GROWTH, FIRST_GROWTH, MOST_ATTEMPTS = 6.0, 30.0, 30
-SHRINKING, FIRST_CORRECTION = 4.0, 1e-10
+GROWTH, FIRST_GROWTH, MOST_ATTEMPTS = 4.0, 30.0, 30
+
+SHRINKING, FIRST_CORRECTION = 2.0, 1e-10
 
 
 class Distance(NamedTuple):
@@ -33,6 +34,12 @@ class Distance(NamedTuple):
     of_rows: float
     of_constraints: float
     """These two are the residuals, weighted by their multipliers."""
+    overshoot: float
+    """How far the loss lies above the cost of the epigraph variables."""
+
+    @property
+    def total(self) -> float:
+        return self.gap + self.from_centre + self.overshoot
 
     @property
     def from_centre(self) -> float:
@@ -56,7 +63,7 @@ class Newton:
     """That of the latest factorisation."""
 
     def __init__(self, work: Work) -> None:
-        self._work, self._correction = work, 0.0
+        self._work, self._correction, self._shrinking = work, 0.0, SHRINKING
         self._previous: NormalEquations | None = None
 
     def factor(
@@ -64,18 +71,27 @@ class Newton:
     ) -> None:
         """With at least this damping. Raises NotPositiveDefinite if none is enough."""
         stack, diagonal = iterate.stack, np.zeros(units.variables.size)
-        stack.problem = replace(stack.problem, curvature=_Damped(curvature.matrix, curvature.update, diagonal))
+        stack.problem = replace(
+            stack.problem, curvature=_Damped(curvature.matrix, curvature.update, diagonal)
+        )
         equations = StackEquations(stack, units, self._previous, self._work)
         self._primal, self.iterate, self._previous = primal, iterate, equations.equations
-        self._system, self.damping = NewtonSystem(iterate, equations), least
+        self._system, self.damping = (
+            NewtonSystem(iterate, equations),
+            max(least, self._correction / self._shrinking),
+        )
         self._refinement = Refinement(iterate, self._system, units) if equations.inexact else None
         for attempt in range(MOST_ATTEMPTS):
             diagonal[:] = self.damping / units.variables**2
             if self._system.factor_if_convex(diagonal):
-                self._correction = self.damping if attempt else self._correction / SHRINKING
+                self._correction = self.damping if attempt or self.damping > least else 0.0
+                # Each success at the first attempt makes the next one bolder.
+                self._shrinking = SHRINKING if attempt else min(SHRINKING * self._shrinking, 1e6)
                 return
             growth = GROWTH if self._correction else FIRST_GROWTH
-            self.damping = max(growth * self.damping, self._correction / SHRINKING, FIRST_CORRECTION * units.value)
+            self.damping = max(
+                growth * self.damping, self._correction, FIRST_CORRECTION * units.value
+            )
         raise NotPositiveDefinite
 
     def step(self, mu: float, predictor: Step | None = None) -> Step:
@@ -88,7 +104,9 @@ class Newton:
         """The step that changes s z by `target`, and removes these residuals."""
         iterate, stack = self.iterate, self.iterate.stack
         iterate.residuals, rows, aimed = residuals, stack.objective, target
-        iterate.activity[stack.equalities] = (stack.upper[stack.equalities] - missing) * self._primal.layout.curved[stack.equalities]
+        iterate.activity[stack.equalities] = (
+            stack.upper[stack.equalities] - missing
+        ) * self._primal.layout.curved[stack.equalities]
         if stack.separable:
             # The kernel knows no residuals in a sum, but they only shift the steps of the slacks.
             aimed = target.copy()
@@ -112,7 +130,13 @@ class Newton:
         owed = (np.maximum(duals, iterate.pairs.dual) * np.abs(primal.residuals)).sum(axis=0)
         owed[stack.equalities] = np.abs(multipliers * primal.missing)
         of_rows, of_constraints = np.split(owed, [stack.objective.stop])
-        return Distance(iterate.gap, abs(step.decrease - worth), of_rows.sum(), of_constraints.sum())
+        return Distance(
+            iterate.gap,
+            abs(step.decrease - worth),
+            of_rows.sum(),
+            of_constraints.sum(),
+            max(primal.trial.objective - primal.objective, 0.0),
+        )
 
     def _slope(self, residuals: Floats, direction: Direction) -> float:
         stack = self.iterate.stack

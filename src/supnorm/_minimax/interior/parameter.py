@@ -7,16 +7,15 @@ from collections import deque
 
 from supnorm._minimax.interior.barrier import Step
 from supnorm._minimax.interior.newton import Distance, Newton
-from supnorm._minimax.interior.tune import P
 
-CENTRAL = P("KAP", 0.3)
+CENTRAL = 0.1
 """A point is central once a step to the centre would gain less than this part of the gap."""
 
-FASTEST, SLOWEST = P("SMIN", 0.01), P("SMAX", 0.3)
+FASTEST, SLOWEST = 0.05, 0.3
 """The range of the factor by which the parameter falls."""
 
-LONG_STEP, SHORT_STEP = P("FULL", 0.5), 0.3
-BLOCKED_STEPS, RISE, MOST_RISE = 3, P("UP", 0.3), 10.0
+LONG_STEP, SHORT_STEP = 0.5, 0.3
+BLOCKED_STEPS, RISE, MOST_RISE = 3, 0.3, 10.0
 """After so many short steps, the gap rises to this part of what each of them had aimed at."""
 
 

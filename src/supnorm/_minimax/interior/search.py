@@ -1,4 +1,4 @@
-"""The line search: backtracking under the filter, with second-order corrections of the first trial."""
+"""The line search: backtracking under the filter, with second-order corrections."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,16 @@ import numpy as np
 from supnorm._minimax.interior.barrier import Primal, Step, moved
 from supnorm._minimax.interior.filter import Filter
 from supnorm._minimax.interior.newton import Distance, Newton
-from supnorm._minimax.interior.tune import P
 from supnorm._minimax.model import Point
 
-MOST_HALVINGS, MOST_CORRECTIONS = 20, int(P("SOC", 4))
+MOST_HALVINGS, MOST_CORRECTIONS = 20, 4
 
-TO_BOUNDARY = P("TAU", 0.99), 1 - 1e-6
+TO_BOUNDARY = 0.99, 1 - 1e-6
 """The range of the part of a slack or dual that a step may use up. It rises as the gap closes."""
 
-OVERSHOOT = P("OV", 0.1)
-"""The filter alone would let curved rows rise far above their bound. They may by this part of the
-gap, and by what the repair of the constraints is worth."""
+OVERSHOOT = 0.3
+"""The filter alone would let curved rows rise far above their bound. They may by this part of a
+mean of the objective and the gap, and by what the repair of the constraints is worth."""
 
 
 class Move(NamedTuple):
@@ -34,11 +33,16 @@ class LineSearch:
     def __init__(self, start: Primal, unit: float) -> None:
         self.filter, self._unit = Filter(start, unit), unit
 
-    def along(self, newton: Newton, start: Primal, step: Step, mu: float, distance: Distance) -> Move | None:
+    def along(
+        self, newton: Newton, start: Primal, step: Step, mu: float, distance: Distance
+    ) -> Move | None:
         self._newton, self._start, self._mu = newton, start, mu
         stack, gap = newton.iterate.stack, max(distance.gap, mu * start.layout.pair_count)
         self._fraction = float(np.clip(1 - gap / self._unit, *TO_BOUNDARY))
-        self._ceiling = max(start.trial.objective, start.objective) + OVERSHOOT * gap
+        size = max(min(self._unit, abs(start.trial.objective)), gap)
+        self._ceiling = (
+            max(start.trial.objective, start.objective) + OVERSHOOT * size**0.75 * gap**0.25
+        )
         self._ceiling += np.inf if stack.squares or stack.linear else 2 * distance.of_constraints
         length = self._lengths(step)[0]
         for halvings in range(MOST_HALVINGS):
@@ -58,7 +62,7 @@ class LineSearch:
             residuals, missing = part * residuals + trial.residuals, part * missing + trial.missing
             other = self._newton.solve(step.target, residuals, missing, self._mu)
             part, dual = self._lengths(other)
-            if part < P("SOCL", 0.5) * length or not (better := moved(stack, start, other, part)):
+            if part < length / 2 or not (better := moved(stack, start, other, part)):
                 break
             if point := self._accepted(better, step, length):
                 return Move(better, point, other, part, dual, 0, True)

@@ -46,7 +46,7 @@ def least_squares_start(model: Model, start: Point, context: Context) -> Point:
 
 
 def restore(model: Model, start: Point, context: Context, iterations: int) -> Point | None:
-    """A nearby point with less violation of the nonlinear constraints, and none if that is quick."""
+    """A nearby point that meets the nonlinear constraints, or at least violates them less."""
     elastic, sizes = model.elastic, context.magnitudes.current
     scales = reciprocal(start.linear.constraints.magnitudes @ sizes)[: elastic.count]
     latest = [start.evaluations[1:]]
@@ -63,16 +63,27 @@ def restore(model: Model, start: Point, context: Context, iterations: int) -> Po
     function = UserFunction(excess, slopes, Domain(model.box))
     problem = replace(model.problem, function=function, hess=None, nonlinear=[])
     inner, first = Model.starting_at(start.x, problem, lambda _: (Squares(), None))
-    last = _run(inner, first, context, RESTORATION_SHARE, iterations, lambda point: abs(point.rows).max() < 1e-12)
+    last = _run(
+        inner,
+        first,
+        context,
+        RESTORATION_SHARE,
+        iterations,
+        lambda point: abs(point.rows).max() < 1e-12,
+    )
     return model.linearise(model.evaluate(last.x)) if last.objective < first.objective else None
 
 
 def _run(
-    model: Model, start: Point, context: Context, share: float, iterations: int,
+    model: Model,
+    start: Point,
+    context: Context,
+    share: float,
+    iterations: int,
     is_enough: Callable[[Point], bool],
 ) -> Point:
     def report(_: Model, point: Point, **__: object) -> None:
-        if is_enough(point) or loop.iterations >= iterations:
+        if is_enough(point):
             raise _Enough
         if model.function.nfev >= (context.settings.options.max_nfev or float("inf")):
             raise Halt(Status.EVALUATION_LIMIT)
@@ -81,5 +92,5 @@ def _run(
     quiet = replace(context, monitor=monitor, magnitudes=copy(context.magnitudes), report=report)
     loop = InteriorLoop(model, start, quiet, share)
     with suppress(_Enough):
-        loop.run()
+        loop.run(iterations)
     return loop.point

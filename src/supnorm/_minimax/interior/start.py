@@ -26,7 +26,9 @@ def unit_of(model: Model, point: Point, sizes: Floats, feasible: bool) -> float:
     if not feasible:
         return loss.sensitivity(np.abs(rows) + change) * change or 1.0
     known = point.objective if loss.floor == 0 else float(np.abs(rows).max()) * (rows.size > 1)
-    return min(loss.sensitivity(rows) * change or np.inf, known or np.inf) if change or known else 1.0
+    return (
+        min(loss.sensitivity(rows) * change or np.inf, known or np.inf) if change or known else 1.0
+    )
 
 
 def inside(model: Model, point: Point, margins: Floats, context: Context) -> Point | None:
@@ -54,13 +56,15 @@ def layout_of(model: Model, stack: RowStack, sizes: Floats) -> Layout:
     problem = stack.problem
     present = np.isfinite(stack.place(np.zeros(sizes.size))[1])
     nonlinear = np.arange(problem.constraints.count) < model.elastic.count
-    curved = stack.gather(np.ones(problem.shape[0]), 1.0 * nonlinear, 0 * sizes, 0.0) > 0
+    curved = stack.gather(np.ones(problem.shape[0]), nonlinear.astype(float), 0 * sizes, 0.0) > 0
     of_rows = np.full(problem.shape[0], problem.jacobian.largest_terms(sizes))
     terms = stack.gather(of_rows, problem.constraints.magnitudes @ sizes, sizes, 0.0)
     return Layout(model, present, curved, reciprocal(terms) * curved)
 
 
-def centred(layout: Layout, stack: RowStack, point: Point, gap: float) -> tuple[Primal, Floats, float]:
+def centred(
+    layout: Layout, stack: RowStack, point: Point, gap: float
+) -> tuple[Primal, Floats, float]:
     """The primal variables, the duals and the barrier parameter, for about this duality gap."""
     room, rows, objective = stack.place(0 * point.x)[1], stack.objective, point.objective
     mu, duals = gap / max(layout.pair_count, 1), np.zeros(room.shape)
@@ -72,7 +76,9 @@ def centred(layout: Layout, stack: RowStack, point: Point, gap: float) -> tuple[
         mu, objective = _lifted(room[:, rows] + objective, mu, objective)
         room[:, rows] += objective
     slacks, hard = room.copy(), slice(rows.stop, None)
-    least = np.where(layout.curved, LEAST_SLACK * reciprocal(layout.scales), np.finfo(float).tiny ** 0.25)
+    least = np.where(
+        layout.curved, LEAST_SLACK * reciprocal(layout.scales), np.finfo(float).tiny ** 0.25
+    )
     slacks[:, hard] = np.maximum(room[:, hard], least[hard])
     slacks = np.where(layout.present, slacks, 1.0)
     residuals, duals = np.where(layout.loose, room - slacks, 0.0), mu / slacks * layout.present

@@ -37,11 +37,14 @@ class Stopping:
         terms = point.linear.jacobian.largest_terms(context.magnitudes.current)
         rounding = 16 * EPSILON * loss.sensitivity(point.rows) * terms + EPSILON**2 * self._unit
         self.least_gap = (context.settings.tol * abs(point.objective) + rounding) / 10
-        predicted = distance.gap + distance.from_centre
+        predicted = distance.total
         unbounded = point.objective < -UNBOUNDED * context.magnitudes.row
         if unbounded or self._blocked >= MOST_BLOCKED or not np.isfinite(predicted):
             return False
-        if min(predicted, point.objective - loss.floor + distance.of_constraints) > WORTH_A_CHECK * self.least_gap:
+        if (
+            min(predicted, point.objective - loss.floor + distance.of_constraints)
+            > WORTH_A_CHECK * self.least_gap
+        ):
             return None
         self._checks += 1
         solution = self._solution(candidate())
@@ -56,7 +59,7 @@ class Stopping:
         """The looser check, for when no progress is left."""
         solution = self._solution(candidate)
         self._loop.termination.optimality.evidence = solution
-        if distance.gap + distance.from_centre > WORTH_A_CHECK * self.least_gap:
+        if distance.total > WORTH_A_CHECK * self.least_gap:
             return False
         status = self._loop.termination.final_status(self._loop.point, solution)
         return status is Status.OPTIMAL and self._is_sound()

@@ -14,9 +14,9 @@ from supnorm._linalg.qr.bordered import BorderedQR
 from supnorm._minimax.active import ActiveSet, find_active
 from supnorm._minimax.model import Model, Point, Trial, linear_violation
 from supnorm._minimax.options import Settings
+from supnorm._minimax.subproblem import is_large
 from supnorm._minimax.trust_region.radius import GOOD, POOR
 from supnorm._minimax.trust_region.region import TrustRegion
-from supnorm._minimax.subproblem import is_large
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Solution
 from supnorm._types import Floats

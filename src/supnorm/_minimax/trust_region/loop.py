@@ -1,5 +1,7 @@
 """The trust-region loop (Wrobel, algorithms 3.1.1 and 3.3.1), with curvature where it is needed."""
 
+from collections import deque
+
 import numpy as np
 
 from supnorm._minimax.context import Context
@@ -13,18 +15,28 @@ from supnorm._minimax.trust_region.steering import Steering
 from supnorm._model.result import Status
 from supnorm._step.protocol import Solution
 
-MOST_RESTARTS = 8
+MOST_RESTARTS, RECENT = 8, 4
 
 
 class NeedsCurvature(Exception):
     """The loop has run out of patience with steps that the region holds back."""
+
+    def __init__(self, predicted: float) -> None:
+        super().__init__(predicted)
+        self.predicted = predicted
+        """The largest decrease that the last few steps promised."""
 
 
 class TrustRegionLoop:
     """Minimises the model's penalty function. `point` is the best point so far."""
 
     def __init__(
-        self, model: Model, start: Point, context: Context, corrector: Corrector, steered: bool = False
+        self,
+        model: Model,
+        start: Point,
+        context: Context,
+        corrector: Corrector,
+        steered: bool = False,
     ) -> None:
         settings, magnitudes = context.settings, context.magnitudes
         self.model, self.point, self._context = model, start, context
@@ -41,12 +53,14 @@ class TrustRegionLoop:
 
     def run(self, patience: float = np.inf) -> Status:
         acceptance = self._context.settings.options.acceptance
+        promises = deque([0.0], maxlen=RECENT)
         while True:
             if self._second_order.steps_in_need >= patience:
-                raise NeedsCurvature
+                raise NeedsCurvature(max(promises))
             solution, kind = self._propose()
             point, radius = self.point, self._region.radius
             predicted = point.value - solution.value
+            promises.append(predicted)
             noise = self.termination.optimality.noise.of_value(point, solution)
             if (best := self._progress.best_if_ended(point, solution, noise)) is None:
                 status = self.termination.status(point, solution, predicted)

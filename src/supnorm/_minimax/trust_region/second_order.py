@@ -23,6 +23,9 @@ DENSE_ORDER = 60
 REGION_SHARE = 0.01
 """The part of the predicted decrease that the region's multipliers must account for."""
 
+SLOW = 0.75
+"""A step that leaves less of the objective is progress enough, whatever its gain."""
+
 NEARNESS = 1e-3
 
 
@@ -60,7 +63,8 @@ class SecondOrder:
             weights = self._exact.remaining(self._weights)
             self._secant.add(outcome.x - point.x, point.jacobians, outcome.jacobians, weights)
         if not self._small:
-            self._needed = gain < GOOD and _is_held_by_region(point, solution, region)
+            slow = outcome is None or outcome.value < 0 or outcome.value > SLOW * point.value
+            self._needed = gain < GOOD and slow and _is_held_by_region(point, solution, region)
         elif not self._needed:
             self._needed = _is_held_by_region(point, solution, region)
         elif gain > GOOD and _is_vertex(point, solution):

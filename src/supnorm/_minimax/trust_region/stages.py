@@ -6,15 +6,15 @@ import numpy as np
 
 from supnorm._linalg.explicit import column_sizes, power_of_two, reciprocal, scale
 from supnorm._minimax.context import Context
-from supnorm._minimax.trust_region.corrective import Corrector
-from supnorm._minimax.trust_region.loop import TrustRegionLoop
+from supnorm._minimax.dead import excursion, variable_sizes
 from supnorm._minimax.magnitudes import distances
 from supnorm._minimax.model import Model, Point
+from supnorm._minimax.saddles import way_down
+from supnorm._minimax.trust_region.corrective import Corrector
+from supnorm._minimax.trust_region.loop import TrustRegionLoop
 from supnorm._minimax.trust_region.trigger import estimate_trigger
 from supnorm._model.result import Status
 from supnorm._types import Floats
-from supnorm._minimax.saddles import way_down
-from supnorm._minimax.dead import excursion, variable_sizes
 
 MARGIN = 1.2
 """How far beyond the estimated trigger the penalty is raised."""
@@ -39,7 +39,9 @@ class Stages:
         self.records: list[dict[str, Any]] = []
 
     def begin_at(self, point: Point) -> None:
-        self.loop = TrustRegionLoop(self._model, point, self._context, self._corrector, self._steered)
+        self.loop = TrustRegionLoop(
+            self._model, point, self._context, self._corrector, self._steered
+        )
 
     def run(self, patience: float) -> Status:
         model, violations = self._model, []
@@ -116,7 +118,9 @@ class Stages:
             if optimality.evidence is not None and not self._violation.is_small(model, point):
                 state = optimality.measure(point, optimality.evidence)
                 with excursion():
-                    lower = way_down(model, point, state, variable_sizes(model, point.x), infeasible=True)
+                    lower = way_down(
+                        model, point, state, variable_sizes(model, point.x), infeasible=True
+                    )
             if lower is None:
                 return status
             x = lower

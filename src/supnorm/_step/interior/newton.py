@@ -33,6 +33,8 @@ class Residual(NamedTuple):
 
 
 class NewtonSystem:
+    _solved_border: Floats | None
+
     def __init__(self, point: Iterate, equations: StackEquations) -> None:
         stack = self._stack = point.stack
         self._point, self._equations = point, equations
@@ -79,7 +81,7 @@ class NewtonSystem:
                 epigraph, self._couplings
             )
         self._corner = np.array(totals[: len(stack.epigraphs)])
-        self._solved_border: Floats | None = None
+        self._solved_border = None
         curvature = stack.problem.curvature
         self._curvature_term = None if curvature is None else curvature.multiply(self._point.step)
 

@@ -1,0 +1,13 @@
+from supnorm._types import Floats, Indices, Mask, Sparse
+
+LONGEST_ROW: int
+
+class ElementMatrices:
+    """For a pattern of true entries. They begin as zeros."""
+
+    def __init__(self, pattern: Sparse) -> None: ...
+    def update(
+        self, step: Floats, change: Floats, sizes: Floats, weights: Floats, least_cosine: float
+    ) -> float: ...
+    def measure(self, wanted: Mask, colours: Indices, moves: Floats, changes: Floats) -> None: ...
+    def weighted(self, weights: Floats) -> Sparse: ...

@@ -1,2 +1,0 @@
-import os
-P = lambda name, default: float(os.environ.get(name, default))
