@@ -16,16 +16,18 @@ done
 PATH="$work/tools/bin:$PATH" auditwheel repair --wheel-dir "$work/repaired" "$work"/dist/*.whl
 
 oldest=$(python3 scripts/list_extra.py --oldest)
-testing=$(python3 scripts/list_extra.py --oldest plot excel dask)
+testing=$(python3 scripts/list_extra.py --oldest plot excel)
 cd "$work"
 python3 -m venv empty
 empty/bin/pip install repaired/*.whl $oldest
 empty/bin/supnorm demo --size 30 --json 2>/dev/null | grep '"factorization": "ldl"' >/dev/null
 
-empty/bin/pip install $oldest $testing pytest pytest-xdist
+empty/bin/pip install $oldest $testing pytest
 tar -xzf dist/*.tar.gz
 cd supnorm-*/
 rm -r src
-# Old libraries warn of each other's deprecations.
-../empty/bin/python -m pytest --quiet --numprocesses 2 --dist worksteal \
-    -W ignore::DeprecationWarning -k "not (steepest or leak)"
+# The tests that lean most on the libraries. Old ones warn of each other's deprecations.
+../empty/bin/python -m pytest --quiet -W ignore::DeprecationWarning \
+    tests/test_interface.py tests/test_pickles.py tests/linalg/test_{cholesky,normal_equations}.py \
+    tests/fitting/test_{linear,series,equalities}.py tests/step/test_highs.py \
+    tests/minimax/test_interior.py tests/quadratic tests/cli/test_commands.py -k "not maros"

@@ -108,7 +108,7 @@ def test_a_failing_factorisation_is_reported_or_handed_over(monkeypatch):
     data = problems.sensors(30)
     expected = linear_fit(*data)
 
-    def fail(self, shift):
+    def fail(self, *_):
         raise NotPositiveDefinite
 
     monkeypatch.setattr(SparseNormalEquations, "factor", fail)

@@ -72,7 +72,7 @@ class InteriorLoop:
             if move is None:
                 return stopping.settles(self._candidate(step), distance)
             parameter.observe(distance, move.length)
-            stopping.observe(move.length)
+            stopping.observe(move.length, move.step.direction.step)
             self._adapt_damping(step, distance, move.halvings)
             self._take(move)
         return False

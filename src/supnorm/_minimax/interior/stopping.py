@@ -6,12 +6,12 @@ import numpy as np
 
 from supnorm._minimax.context import Context, Loop
 from supnorm._minimax.interior.newton import Distance
-from supnorm._minimax.termination import UNBOUNDED
+from supnorm._minimax.termination import TINY_STEP, UNBOUNDED
 from supnorm._model.result import Status
 from supnorm._step.certificate import certify
 from supnorm._step.protocol import Accuracy, Candidate, Solution
 from supnorm._step.scaling import natural_units
-from supnorm._types import EPSILON
+from supnorm._types import EPSILON, Floats
 
 WORTH_A_CHECK = 30
 """In least gaps, of which ten are allowed."""
@@ -19,7 +19,7 @@ WORTH_A_CHECK = 30
 MOST_CHECKS = 6
 
 BLOCKED, MOST_BLOCKED = 1e-3, 8
-"""So many steps in a row may be this short."""
+"""So many steps in a row may be this short, or leave x as it is."""
 
 
 class Stopping:
@@ -28,8 +28,9 @@ class Stopping:
         self._checks = self._blocked = 0
         self.least_gap = 0.0
 
-    def observe(self, length: float) -> None:
-        self._blocked = self._blocked + 1 if length < BLOCKED else 0
+    def observe(self, length: float, step: Floats) -> None:
+        idle = (np.abs(step) <= TINY_STEP * self._context.magnitudes.current).all()
+        self._blocked = self._blocked + 1 if length < BLOCKED or idle else 0
 
     def outcome(self, candidate: Callable[[], Candidate], distance: Distance) -> bool | None:
         """Whether the point is a solution, or None to go on."""
