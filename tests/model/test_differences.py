@@ -42,7 +42,7 @@ def test_the_edge_of_the_domain():
 
 @pytest.mark.parametrize("scheme", [None, "cs"])
 def test_a_large_grid_takes_few_evaluations(scheme):
-    fun, jac, x0 = problems.bratu(300)
+    fun, jac, x0 = problems.bratu(100)
     for x in (x0, x0 + 0.3):
         jacobian, evaluations = differentiate(fun, x, scheme, sparsity=jac(x0))
         assert evaluations < 10

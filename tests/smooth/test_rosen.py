@@ -48,14 +48,17 @@ def test_random_problems_agree_with_ipopt(seed, kind):
         )
 
 
-@pytest.mark.parametrize("line_search", ["backtracking", "golden", "quadratic"])
 @pytest.mark.parametrize(
-    "options",
+    ("options", "line_search"),
     [
-        {"direction": "steepest"},
-        {"projector": "svd"},
-        {"remove_redundant": True},
-        {"direction": "steepest", "variant": "base"},
+        # Steepest descent takes thousands of steps, so it gets only the cheapest search here.
+        ({"direction": "steepest"}, "backtracking"),
+        ({"direction": "steepest", "variant": "base"}, "backtracking"),
+        *(
+            (options, line_search)
+            for options in ({"projector": "svd"}, {"remove_redundant": True})
+            for line_search in ("backtracking", "golden", "quadratic")
+        ),
     ],
     ids=str,
 )

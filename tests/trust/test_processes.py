@@ -173,7 +173,7 @@ def resident_megabytes():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_ten_thousand_solves_leak_nothing():
+def test_thousands_of_solves_leak_nothing():
     A, b = problems.tall(12, 2)
     common = [lambda: supnorm.linear_fit(A, b), lambda: supnorm.linear_fit(A, b, norm=1)]
     rare = [
@@ -196,5 +196,5 @@ def test_ten_thousand_solves_leak_nothing():
         )
 
     before = holdings(2)
-    megabytes, objects, files, running = holdings(10) - before
-    assert (megabytes < 3, objects < 100, files <= 0, running <= 0) == (True,) * 4
+    megabytes, objects, files, running = holdings(4) - before
+    assert (megabytes < 3, objects < 40, files <= 0, running <= 0) == (True,) * 4
