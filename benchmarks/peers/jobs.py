@@ -16,6 +16,13 @@ import scipy.sparse as sp
 from benchmarks.further_jobs import Rows
 
 LIMIT = 30
+IPOPT = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-9,
+    "max_wall_time": LIMIT,
+    "bound_relax_factor": 0,
+}
 
 with suppress(AttributeError):  # Newer versions ask how NumPy's functions should treat a symbol.
     ca.GlobalOptions.setNumpyMode(-1)
@@ -120,15 +127,8 @@ def ipopt(job, model=None):
         lb, ub = np.r_[lb, -np.inf], np.r_[ub, np.inf]
     for c in kw.get("constraints", ()):
         g.append((ca.DM(c.A) @ x if hasattr(c, "A") else _trace(c.fun, x), c.lb, c.ub))
-    options = {
-        "print_level": 0,
-        "sb": "yes",
-        "tol": 1e-9,
-        "max_wall_time": LIMIT,
-        "bound_relax_factor": 0,
-    }
     problem = {"x": z, "f": f, "g": ca.vertcat(*[v[0] for v in g])}
-    solver = ca.nlpsol("peer", "ipopt", problem, {"ipopt": options, "print_time": False})
+    solver = ca.nlpsol("peer", "ipopt", problem, {"ipopt": IPOPT, "print_time": False})
     lbg, ubg = (np.concatenate([[]] + [np.full(v[0].numel(), v[k]) for v in g]) for k in (1, 2))
     start = time.perf_counter()
     found = solver(x0=x0, lbx=lb, ubx=ub, lbg=lbg, ubg=ubg)["x"].full().ravel()[: x.numel()]
@@ -242,15 +242,8 @@ def truss(job):
     stress = matrix @ u
     balance = matrix.T @ (ca.repmat(a * length, 1, 2) * stress) - loads
     g = ca.vertcat(ca.vec(balance), ca.vec(stress) - t, -ca.vec(stress) - t, ca.dot(a - 1, length))
-    options = {
-        "print_level": 0,
-        "sb": "yes",
-        "tol": 1e-9,
-        "max_wall_time": LIMIT,
-        "bound_relax_factor": 0,
-    }
     problem = {"x": ca.vertcat(a, ca.vec(u), t), "f": t, "g": g}
-    solver = ca.nlpsol("peer", "ipopt", problem, {"ipopt": options, "print_time": False})
+    solver = ca.nlpsol("peer", "ipopt", problem, {"ipopt": IPOPT, "print_time": False})
     (lb, ub), free = _box(kw), np.full(2 * n + 1, np.inf)
     start = time.perf_counter()
     z0 = np.r_[kw["x0"], d["stiffness"](kw["x0"]).solve(loads).T.ravel(), measure(job, kw["x0"])[0]]

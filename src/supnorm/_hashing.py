@@ -15,3 +15,8 @@ def hashed_fractions(counters: NDArray[np.uint64]) -> Floats:
     x *= np.uint64(0x94D049BB133111EB)
     x ^= x >> np.uint64(31)
     return (x >> np.uint64(11)).astype(np.float64) / 2**53
+
+
+def scatter(count: int) -> Floats:
+    """Unequal fractions, so that the moves of several variables do not cancel."""
+    return hashed_fractions(np.arange(1, count + 1, dtype=np.uint64))

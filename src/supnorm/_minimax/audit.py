@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from supnorm._hashing import hashed_fractions
+from supnorm._hashing import scatter
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.noise import Noise
 from supnorm._step.protocol import Solution
@@ -55,7 +55,7 @@ def _alike(first: Floats, other: Floats) -> bool:
 def _directions(point: Point, sizes: Floats, start: Floats) -> Iterator[Floats]:
     """Moves that keep the bounds and the linear constraints, as every trial point does."""
     box, constraints = point.linear.box, point.linear.constraints
-    lengths = sizes * (1 + hashed_fractions(np.arange(1, sizes.size + 1, dtype=np.uint64))) / 2
+    lengths = sizes * (1 + scatter(sizes.size)) / 2
     reach, free = max(DISTANCES) * lengths, np.ones(sizes.size, dtype=bool)
     if constraints.count:
         room = np.minimum(constraints.limits.upper, -constraints.limits.lower)

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from supnorm._hashing import hashed_fractions
+from supnorm._hashing import scatter
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.review import Ending
 from supnorm._types import EPSILON, Floats, Indices, Mask
@@ -114,8 +114,3 @@ def moved(model: Model, x: Floats, step: Floats) -> Floats:
     limit, changing = np.where(change > 0, room.upper, room.lower), change != 0
     part = (limit[changing] / change[changing]).min(initial=1.0)
     return model.box.clip(x + part * (target - x))
-
-
-def scatter(count: int) -> Floats:
-    """Unequal fractions, so that the moves of several variables do not cancel."""
-    return hashed_fractions(np.arange(1, count + 1, dtype=np.uint64))

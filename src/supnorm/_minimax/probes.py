@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from supnorm._hashing import scatter
 from supnorm._minimax.dead import (
     MOST_GROUPS,
     NEGLIGIBLE,
     excursion,
     least_change,
     moved,
-    scatter,
     variable_sizes,
 )
 from supnorm._minimax.model import Model, Point, Trial

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from supnorm._hashing import hashed_fractions
+from supnorm._hashing import scatter
 from supnorm._linalg.explicit import reciprocal, scale, stack_rows
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._linalg.matrices.stored import wrap
@@ -62,9 +62,7 @@ def way_down(
 
 def _least_curvature(face: "_Face") -> tuple[Floats, Floats | None]:
     basis, products = np.empty((2, 0, face.sizes.size))
-    vector = face.project(
-        hashed_fractions(np.arange(1, face.sizes.size + 1, dtype=np.uint64)) - 0.3
-    )
+    vector = face.project(scatter(face.sizes.size) - 0.3)
     for index in range(vector.size if vector.size <= SMALL_ORDER else MOST_PRODUCTS):
         before = np.linalg.norm(vector) if index else 1.0
         vector = face.project(vector - (basis @ vector) @ basis)

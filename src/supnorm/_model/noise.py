@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from supnorm._hashing import hashed_fractions
+from supnorm._hashing import scatter
 from supnorm._model.bounds import Box
 from supnorm._model.differences import LOST
 from supnorm._types import Explicit, Floats, Mask
@@ -46,7 +46,7 @@ class Ray:
     ) -> None:
         self._rows, self._box, self._x, self._values = rows, box, x, values
         self._jacobian = jacobian
-        lengths = sizes * (1 + hashed_fractions(np.arange(1, x.size + 1, dtype=np.uint64))) / 2
+        lengths = sizes * (1 + scatter(x.size)) / 2
         below, above = np.minimum(x - box.lower, lengths), np.minimum(box.upper - x, lengths)
         self._direction = np.where((above > below) | ((above == below) & (x >= 0)), above, -below)
 
@@ -104,22 +104,22 @@ class Ray:
 
     def _jumps(self, window: Floats, length: float, rows: Mask) -> bool:
         """Whether a typical one of the rows keeps a jump as the interval around it is halved."""
-        scatter = _scatter(window)
-        row = np.flatnonzero(rows)[np.argsort(scatter[rows])[np.count_nonzero(rows) // 2]]
+        deviations = _scatter(window)
+        row = np.flatnonzero(rows)[np.argsort(deviations[rows])[np.count_nonzero(rows) // 2]]
         places, changes = length * NODES, window[:, row]
         slope = changes[-1] / length
         for sign in (1, -1) if slope >= 0 else (-1, 1):
             rises = sign * (changes - slope * places)
             first = int(np.diff(rises).argmax())
             (left, right), (low, high) = places[first : first + 2], rises[first : first + 2]
-            while right - left > SHORTEST and high - low > scatter[row] / 4:
+            while right - left > SHORTEST and high - low > deviations[row] / 4:
                 middle = (left + right) / 2
                 rise = sign * (self._change(middle)[row] - slope * middle)
                 if rise - low >= high - rise:
                     right, high = middle, rise
                 else:
                     left, low = middle, rise
-            if high - low > scatter[row] / 4:
+            if high - low > deviations[row] / 4:
                 return True
         return False
 

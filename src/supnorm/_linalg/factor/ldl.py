@@ -37,9 +37,7 @@ class SparseLDL:
         require_room_for_factor(8 * tree.entries)
         fronts = find_fronts(tree, pairs)
         self._kernel, self._order = Kernel(upper, fronts), fronts.order
-        self.operations = tree.operations
-        self.bytes = 8 * sum(self._kernel.numbers)
-        require_room_for_factor(self.bytes)
+        require_room_for_factor(8 * sum(self._kernel.numbers))
         threads = allowed_threads()
         self._factoring = factor_tasks(self._kernel, fronts, threads)
         self._solving = solve_tasks(self._kernel, fronts, threads)

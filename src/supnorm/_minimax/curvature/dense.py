@@ -8,7 +8,7 @@ import numpy as np
 
 from supnorm._linalg.interruption import allow_interruption
 from supnorm._linalg.matrices.curvature import Curvature
-from supnorm._minimax.curvature.limited import DAMPING
+from supnorm._minimax.curvature.limited import DAMPING, damped
 from supnorm._minimax.curvature.probes import difference_step, displaced
 from supnorm._minimax.model import Model, Point
 from supnorm._types import Explicit, Floats
@@ -35,12 +35,11 @@ class DenseHessian:
             first = np.linalg.norm(change * sizes) / np.linalg.norm(step / sizes)
             self._matrix = np.diag(PRIOR * first / sizes**2)
         product = self._matrix @ step
-        modelled, seen = step @ product, step @ change
+        modelled, seen = float(step @ product), float(step @ change)
         if not modelled > 0:
             return
         if seen < DAMPING * modelled:
-            share = (1 - DAMPING) * modelled / (modelled - seen)
-            change = share * change + (1 - share) * product
+            change = damped(change, product, seen, modelled)
         self._matrix += np.outer(change, change / (step @ change))
         self._matrix -= np.outer(product, product / modelled)
 

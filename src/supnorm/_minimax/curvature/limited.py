@@ -17,6 +17,12 @@ DAMPING = 0.2
 """A pair without positive curvature lowers that along its step to this part (Powell)."""
 
 
+def damped(change: Floats, product: Floats, seen: float, modelled: float) -> Floats:
+    """The mixture of the two whose curvature along the step is `DAMPING` times the modelled one."""
+    share = (1 - DAMPING) * modelled / (modelled - seen)
+    return share * change + (1 - share) * product
+
+
 class LimitedMemory:
     def __init__(self) -> None:
         self._pairs: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY)
@@ -48,12 +54,11 @@ class LimitedMemory:
         signs = np.resize([1.0, -1.0], len(vectors))
         for index, (step, change) in enumerate(self._pairs):
             product = self._diagonal * step + (signs * (vectors @ step)) @ vectors
-            modelled, seen = step @ product, step @ change
+            modelled, seen = float(step @ product), float(step @ change)
             if not modelled > 0:
                 continue
             if seen < 1e-8 * modelled:
-                share = (1 - DAMPING) * modelled / (modelled - seen)
-                change = share * change + (1 - share) * product
+                change = damped(change, product, seen, modelled)
             vectors[2 * index] = change / np.sqrt(step @ change)
             vectors[2 * index + 1] = product / np.sqrt(modelled)
         return Curvature(sp.diags_array(self._diagonal, format="csr"), LowRank(vectors, signs))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from supnorm._hashing import hashed_fractions
+from supnorm._hashing import scatter
 from supnorm._model.bounds import Box
 from supnorm._model.function import UserFunction
 from supnorm._types import Floats
@@ -20,7 +20,7 @@ def difference_step(functions: list[UserFunction]) -> float:
 
 def displaced(x: Floats, box: Box, lengths: Floats) -> Floats:
     """Each variable moved within the box, by unequal parts of these lengths lest moves cancel."""
-    lengths = lengths * (1 + hashed_fractions(np.arange(1, x.size + 1, dtype=np.uint64))) / 2
+    lengths = lengths * (1 + scatter(x.size)) / 2
     room = box.around(x)
     upwards = (room.upper >= lengths) | (room.upper >= -room.lower)
     return box.clip(x + np.where(upwards, lengths, -lengths))
