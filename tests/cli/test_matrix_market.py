@@ -39,6 +39,26 @@ def test_what_scipy_writes_comes_back(tmp_path, store, kind, symmetry):
     assert_array_equal(dense(matrix), M)
 
 
+@pytest.mark.parametrize("store", [np.array, sp.coo_array])
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric", "hermitian"])
+def test_complex_files_agree_with_scipy(tmp_path, store, symmetry):
+    M = np.random.default_rng(0).normal(size=(5, 5, 2)) @ [1, 1j]
+    images = {"symmetric": M.T, "skew-symmetric": -M.T, "hermitian": M.conj().T}
+    M = M + images[symmetry] if symmetry in images else M[:, :3]
+    path = tmp_path / "A.mtx"
+    scipy.io.mmwrite(path, store(M), symmetry=symmetry)
+    matrix = read_matrix(path, pytest.fail)
+    assert sp.issparse(matrix) == (store is sp.coo_array)
+    assert_array_equal(dense(matrix), M)
+    assert_array_equal(dense(matrix), dense(scipy.io.mmread(path, spmatrix=False)))
+
+
+def test_a_hermitian_matrix_from_its_upper_triangle_or_no_entries(read):
+    banner = "%%MatrixMarket matrix coordinate complex hermitian\n"
+    assert_array_equal(read(banner + "2 2 2\n1 2 5 1D1\n2 2 3 -0\n"), [[0, 5 + 10j], [5 - 10j, 3]])
+    assert_array_equal(read(banner + "2 2 0\n"), np.zeros((2, 2), complex), strict=True)
+
+
 @pytest.mark.parametrize(
     "name", ["LFAT5", "Ragusa16", "bcspwr01", "full", "full_symmetric", "skew_fp64", "west0067"]
 )
@@ -89,11 +109,14 @@ def test_either_triangle_and_no_entries(read):
     assert_array_equal(read(banner + "2 2 0\n"), np.zeros((2, 2)))
 
 
-def test_a_file_cut_anywhere_is_refused_or_warned_of(read):
-    for length in range(len(CLEAN)):
+@pytest.mark.parametrize(
+    "text", [CLEAN, "%%MatrixMarket matrix array complex general\n2 1\n1 2\n3.5 -4.5\n"]
+)
+def test_a_file_cut_anywhere_is_refused_or_warned_of(read, text):
+    for length in range(len(text)):
         complaints = []
         try:
-            read(CLEAN[:length], complaints.append)
+            read(text[:length], complaints.append)
         except ValueError as error:
             complaints.append(str(error))
         assert len(complaints) == 1
@@ -117,7 +140,17 @@ def test_a_file_cut_anywhere_is_refused_or_warned_of(read):
         ("array real general\n0 3\n", "sizes must be from 1"),
         ("array real general\n-1 3\n", "line 2: expected the numbers of rows and columns"),
         ("array integer general\n1 1\n2.7\n", "has a fraction"),
-        ("array complex general\n1 1\n1 2\n", "is complex"),
+        ("array complex general\n2 1\n1 2\n3\n", "line 4: expected a real part and an imaginary"),
+        ("array complex general\n1 1\n1\n2\n", "line 3: expected a real part and an imaginary"),
+        ("array complex general\n1 1\n1 nan\n", "line 3: '1 nan' is not finite"),
+        ("array complex general\n1 1\n1+2j\n", "line 3: .* two plain numbers for each value"),
+        ("array complex general\n1 1\n1 + 2i\n", "two plain numbers"),
+        ("array complex general\n1 1\n(1.0,2.0)\n", "two plain numbers"),
+        ("array complex hermitian\n2 2\n1 0\n2 3\n4 5\n", "line 5: '4 5' .* must be real"),
+        ("coordinate complex general\n2 2 1\n1 1 5\n", "a column, a real part and an imaginary"),
+        ("coordinate complex hermitian\n2 2 1\n1 1 5 1e-9\n", "line 3: .* must be real"),
+        ("coordinate complex hermitian\n2 2 2\n1 2 5 1\n2 1 5 -1\n", "mirror image"),
+        ("coordinate complex skew-symmetric\n2 2 1\n1 1 0 5\n", "diagonal .* must be zero"),
         ("array pattern general\n1 1\n", "must be in coordinate format"),
         ("array real upper\n1 1\n1\n", "'upper' in place of general"),
         ("array real\n1 1\n1\n", "must begin with a line like"),

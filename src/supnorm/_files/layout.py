@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from supnorm._files.delimited import Row
-from supnorm._files.numbers import Cell, is_number
+from supnorm._files.numbers import Cell, is_complex, is_number
 
 SAMPLE = 200
 
@@ -33,6 +33,8 @@ def find_layout(
     data = [row for row in rows if not row.comment]
     counted = [row.cells for row in data[-SAMPLE:] if any(map(is_number, row.cells))]
     if not counted:
+        if any(is_complex(cell) for row in data[-SAMPLE:] for cell in row.cells):
+            raise error("the numbers are complex, and a table must be real", None)
         raise error("there are no rows of numbers", None)
     width = Counter(map(filled_width, counted)).most_common(1)[0][0]
     numeric = [

@@ -1,4 +1,4 @@
-"""Reads real Matrix Market files, or names the line that cannot be trusted.
+"""Reads Matrix Market files, or names the line that cannot be trusted.
 
 The entries go through `numpy.loadtxt`, which takes a number whole or not at all.
 `scipy.io.mmread` keeps whatever prefix it understands (1 of ``1.0D+03``, 2 of ``2,5``),
@@ -11,22 +11,24 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
+from supnorm._files.numbers import is_complex
 from supnorm._files.text_file import TextFile
 from supnorm._model.arrays import LARGEST_INDEX
-from supnorm._types import Floats, Mask
+from supnorm._model.complex_parts import from_parts
+from supnorm._types import Floats, Mask, Numbers
 
-Matrix: TypeAlias = "Floats | sp.coo_array[np.float64, tuple[int, int]]"
+Matrix: TypeAlias = "Numbers | sp.coo_array[Any, tuple[int, int]]"
 
 BANNER = "%%MatrixMarket matrix coordinate real general"
 BANNER_WORDS = (
     ("matrix",),
     ("coordinate", "array"),
-    ("real", "double", "integer", "unsigned-integer", "pattern"),
+    ("real", "double", "complex", "integer", "unsigned-integer", "pattern"),
     ("general", "symmetric", "skew-symmetric", "hermitian"),
 )
 NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)", re.I | re.ASCII)
@@ -43,12 +45,22 @@ class Header:
     @property
     def width(self) -> int:
         """The numbers on each line."""
-        return 2 * self.sparse + (self.field != "pattern")
+        return 2 * self.sparse + {"pattern": 0, "complex": 2}.get(self.field, 1)
 
     @property
-    def mirror(self) -> int:
-        """The factor from an entry to its image across the diagonal; 0 if it has none."""
-        return {"general": 0, "skew-symmetric": -1}.get(self.symmetry, 1)
+    def contents(self) -> str:
+        """Those numbers in words."""
+        if self.field == "pattern":
+            return "a row and a column"
+        if self.field == "complex":
+            return "a row, a column, " * self.sparse + "a real part and an imaginary part"
+        return "a row, a column and a value" if self.sparse else "one value"
+
+    def mirror(self, values: Numbers) -> Numbers:
+        """The images of entries across the diagonal, in a matrix that is not general."""
+        if self.symmetry == "skew-symmetric":
+            return -values
+        return values.conj() if self.symmetry == "hermitian" else values
 
 
 def read_matrix(path: Path, warn: Callable[[str], object]) -> Matrix:
@@ -56,7 +68,7 @@ def read_matrix(path: Path, warn: Callable[[str], object]) -> Matrix:
     file = TextFile(path)
     header = _read_header(file)
     table = _read_entries(file, header)
-    matrix = _sparse(file, header, table) if header.sparse else _dense(header, table.ravel())
+    matrix = (_sparse if header.sparse else _dense)(file, header, table)
     if file.ends_within_a_word():
         warn(f"warning: {path} has no final line break; check that its last number is whole")
     return matrix
@@ -80,8 +92,6 @@ def _read_banner(file: TextFile) -> list[str]:
         raise file.error("the file is empty")
     if words[0] not in ("%%matrixmarket", "%matrixmarket") or len(words) != 5:
         raise file.error(f"a Matrix Market file must begin with a line like '{BANNER}'")
-    if words[3] == "complex":
-        raise file.error("the matrix is complex, and only real problems are solved")
     for word, known in zip(words[1:], BANNER_WORDS, strict=True):
         if word not in known:
             raise file.error(f"the first line has {_quote(word)} in place of {' or '.join(known)}")
@@ -141,25 +151,39 @@ def _respell(text: str) -> str:
 
 
 def _malformed_entry(file: TextFile, header: Header) -> ValueError:
-    wanted = ("one value", "a row and a column", "a row, a column and a value")[header.width - 1]
     for line, text in _entry_lines(file):
         words = text.split()
         for word in words:
             if not NUMBER.fullmatch(_respell(word)):
-                advice = "; use decimal points, and spaces between numbers" if "," in word else ""
-                return file.error(f"{_quote(word)} is not a number{advice}", line)
+                return file.error(f"{_quote(word)} is not a number{_advice(text, word)}", line)
         if len(words) != header.width:
-            return file.error(f"expected {wanted}, got {_quote(text)}", line)
-    return file.error(f"each line must hold {wanted}")
+            return file.error(f"expected {header.contents}, got {_quote(text)}", line)
+    return file.error(f"each line must hold {header.contents}")
 
 
-def _dense(header: Header, values: Floats) -> Floats:
-    if not header.mirror:
+def _advice(text: str, word: str) -> str:
+    if word.startswith("(") or is_complex(word) or re.search(r"\d[ij]$", text):
+        return "; a complex file has two plain numbers for each value, as in '1.5 -2'"
+    return "; use decimal points, and spaces between numbers" if "," in word else ""
+
+
+def _values(header: Header, table: Floats) -> Numbers:
+    if header.field == "pattern":
+        return np.ones(len(table))
+    if header.field == "complex":
+        return from_parts(table[:, -2:]).ravel()
+    return table[:, -1]
+
+
+def _dense(file: TextFile, header: Header, table: Floats) -> Matrix:
+    values = _values(header, table)
+    if header.symmetry == "general":
         return values.reshape(header.shape, order="F")
     # The lower triangle by columns is the upper triangle by rows, transposed.
-    columns, rows = np.triu_indices(header.shape[0], k=int(header.mirror < 0))
-    matrix = np.zeros(header.shape)
-    matrix[columns, rows] = header.mirror * values
+    columns, rows = np.triu_indices(header.shape[0], k=int(header.symmetry == "skew-symmetric"))
+    _check_diagonal(file, header, rows == columns, values)
+    matrix = np.zeros(header.shape, dtype=values.dtype)
+    matrix[columns, rows] = header.mirror(values)
     matrix[rows, columns] = values
     return matrix
 
@@ -170,18 +194,24 @@ def _sparse(file: TextFile, header: Header, table: Floats) -> Matrix:
     outside = (places < 1) | (places > header.shape) | (places % 1 != 0)
     _reject(file, outside.any(axis=1), f"is not in rows 1 to {height} and columns 1 to {width}")
     rows, columns = places.T.astype(np.int32) - 1
-    values = np.ones(len(table)) if header.field == "pattern" else table[:, 2]
-    if not header.mirror:
+    values = _values(header, table)
+    if header.symmetry == "general":
         _reject(file, _repeats(rows, columns, width), "repeats an earlier row and column")
         return sp.coo_array((values, (rows, columns)), shape=header.shape)
 
     repeats = _repeats(np.maximum(rows, columns), np.minimum(rows, columns), width)
     _reject(file, repeats, f"repeats an entry or its mirror image in a {header.symmetry} matrix")
     off = rows != columns
-    if header.mirror < 0:
-        _reject(file, ~off & (values != 0), "is on the diagonal of a skew-symmetric matrix")
+    _check_diagonal(file, header, ~off, values)
     both = (np.r_[rows, columns[off]], np.r_[columns, rows[off]])
-    return sp.coo_array((np.r_[values, header.mirror * values[off]], both), shape=header.shape)
+    return sp.coo_array((np.r_[values, header.mirror(values[off])], both), shape=header.shape)
+
+
+def _check_diagonal(file: TextFile, header: Header, diagonal: Mask, values: Numbers) -> None:
+    """An entry there is its own mirror image."""
+    complaint = f"is on the diagonal of a {header.symmetry} matrix, which must be "
+    wrong = diagonal & (values != header.mirror(values))
+    _reject(file, wrong, complaint + ("real" if header.symmetry == "hermitian" else "zero"))
 
 
 def _repeats(rows: np.ndarray, columns: np.ndarray, width: int) -> Mask:

@@ -28,6 +28,9 @@ PATTERNS = {
     for mark, group in (".,", ",.")
 }
 PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+COMPLEX = re.compile(
+    r"\(?[+-]?[\d.,]+(e[+-]?\d+)? ?[+-] ?([\d.,]+(e[+-]?\d+)?)?[ij]\)?", re.ASCII | re.IGNORECASE
+)
 
 
 def parse(cell: Cell, mark: str) -> float:
@@ -45,3 +48,8 @@ def parse(cell: Cell, mark: str) -> float:
 
 def is_number(cell: Cell) -> bool:
     return not (math.isnan(parse(cell, ".")) and math.isnan(parse(cell, ",")))
+
+
+def is_complex(cell: Cell) -> bool:
+    """Whether it has both parts, as in ``1+2i`` or ``(1-2j)``. A lone ``2j`` may be a label."""
+    return isinstance(cell, str) and bool(COMPLEX.fullmatch(cell.translate(SAME_MEANING)))

@@ -14,7 +14,7 @@ from supnorm._extras import optional
 from supnorm._files.arrays import load_npy, signature
 from supnorm._files.delimited import Row, split_rows
 from supnorm._files.layout import filled_width, find_layout, key
-from supnorm._files.numbers import Cell, is_number, parse
+from supnorm._files.numbers import Cell, is_complex, is_number, parse
 from supnorm._files.text_file import TextFile, error_in
 from supnorm._model.settings import suggestion
 from supnorm._types import Floats
@@ -127,6 +127,11 @@ class Table:
             if is_number(cell):
                 raise self.error(
                     f"{cell!r} in {where} does not go with the decimal mark {mark!r} of the rest",
+                    self._rows[row].line,
+                )
+            if is_complex(cell):
+                raise self.error(
+                    f"{cell!r} in {where} is complex, and a table must be real",
                     self._rows[row].line,
                 )
             if not allow_missing:
