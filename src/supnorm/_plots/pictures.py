@@ -7,10 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supnorm._extras import optional
 from supnorm._model.arrays import as_vector
 from supnorm._model.result import Result
-from supnorm._types import Floats
+from supnorm._plots.fits import draw_fit
+from supnorm._plots.panels import stacked
+from supnorm._types import Floats, Numbers
+
+PASSING = 0.1
+"""The part of a filter's largest gain above which its delay is drawn."""
 
 
 def fit(
@@ -23,12 +27,16 @@ def fit(
 ) -> Any:
     """Draw a fit above its residual, with the active points marked.
 
+    A complex residual is drawn by its modulus and in the complex plane, there within the circle
+    of radius ``fun`` if the norm is the maximum. Groups of rows are drawn by their lengths.
+
     Parameters
     ----------
     result : Result
         Of any fit.
     t, y : array_like, optional
         The samples. Without `t` the rows are counted; without `y` only the residual is drawn.
+        With groups, `t` may have an entry for each row or for each group.
     weights : array_like, optional
         Those of the fit, which the residual includes.
     labels : (str, str)
@@ -38,38 +46,7 @@ def fit(
     -------
     matplotlib.figure.Figure
     """
-    residual = result.values
-    points: Any = np.arange(residual.size) if t is None else as_vector(t, "t", residual.size)
-    order, size = np.argsort(points), 4 if residual.size < 500 else 1
-    figure, panels = _panels(1 + (y is not None))
-    if y is not None:
-        data = as_vector(y, "y", residual.size)
-        factors = np.ones(1) if weights is None else as_vector(weights, "weights")
-        fitted = data + residual / np.where(factors > 0, factors, np.nan)
-        curve = points[order], fitted[order]
-        if callable(result) and t is not None:
-            fine = np.linspace(points.min(), points.max(), 2000)
-            curve = fine, result(fine)
-        panels[0].plot(points, data, "o", color="0.55", markersize=size, label="data")
-        panels[0].plot(*curve, label="fit")
-        panels[0].set_ylabel(labels[1], parse_math=False)
-        panels[0].legend(loc="upper left", bbox_to_anchor=(1, 1))
-    panels[-1].axhline(0, color="0.8")
-    panels[-1].plot(points, residual, "o", markersize=size, label="residual")
-    if result.active.size < residual.size:
-        panels[-1].plot(
-            points[result.active],
-            residual[result.active],
-            "o",
-            color="C3",
-            markersize=size + 3,
-            fillstyle="none",
-            label="active",
-        )
-    panels[-1].set_xlabel(labels[0] or ("row" if t is None else "t"), parse_math=False)
-    panels[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
-    panels[0].set_title(f"error {result.fun:.6g}")
-    return figure
+    return draw_fit(result, t, y, weights, labels)
 
 
 def convergence(result: Result) -> Any:
@@ -90,7 +67,7 @@ def convergence(result: Result) -> Any:
         for name in ("gap", "radius", "gain")
         if np.isfinite(_column(history, name)).any()
     }
-    figure, panels = _panels(len(series))
+    figure, panels = stacked(len(series))
     for panel, (name, values) in zip(panels, series.items(), strict=True):
         shown = np.clip(values, -1, 2) if name == "gain" else np.where(values > 0, values, np.nan)
         panel.plot(_column(history, "nit"), shown, "o-", markersize=3)
@@ -104,7 +81,7 @@ def convergence(result: Result) -> Any:
 
 
 def field(result: Result | ArrayLike, shape: tuple[int, int] | None = None) -> Any:
-    """Draw unknowns that lie on a grid.
+    """Draw unknowns that lie on a grid; complex ones by modulus and phase.
 
     Parameters
     ----------
@@ -118,22 +95,30 @@ def field(result: Result | ArrayLike, shape: tuple[int, int] | None = None) -> A
     matplotlib.figure.Figure
     """
     given: Any = result.x if isinstance(result, Result) else result
-    values = as_vector(np.ravel(given), "result")
+    values = as_vector(np.ravel(given), "result", allow_complex=True)
     grid = shape or (np.shape(given) if np.ndim(given) == 2 else (math.isqrt(values.size),) * 2)
     if math.prod(grid) != values.size:
         raise ValueError(f"shape {grid} does not hold {values.size} values")
-    figure, (panel,) = _panels(1, height=5)
-    figure.colorbar(panel.imshow(values.reshape(grid), origin="lower"))
+    image = values.reshape(grid)
+    if np.iscomplexobj(image):
+        figure, panels = stacked(2, height=4)
+        figure.colorbar(panels[0].imshow(np.abs(image), origin="lower"), label="modulus")
+        cyclic = {"cmap": "twilight", "vmin": -np.pi, "vmax": np.pi, "interpolation": "nearest"}
+        figure.colorbar(panels[1].imshow(np.angle(image), origin="lower", **cyclic), label="phase")
+    else:
+        figure, (panel,) = stacked(1, height=5)
+        figure.colorbar(panel.imshow(image, origin="lower"))
     return figure
 
 
 def response(result: Result | ArrayLike, fs: float = 1.0) -> Any:
-    """Draw a filter's gain, plainly and in decibels.
+    """Draw a filter's gain, plainly and in decibels, and its group delay if it was given one.
 
     Parameters
     ----------
     result : Result or array_like
-        Of `supnorm.filters.design_fir`, or the taps.
+        Of `supnorm.filters.design_fir`, or the taps. Complex taps are drawn at negative
+        frequencies too.
     fs : float
         The sampling frequency.
 
@@ -141,20 +126,20 @@ def response(result: Result | ArrayLike, fs: float = 1.0) -> Any:
     -------
     matplotlib.figure.Figure
     """
-    taps = as_vector(result.x if isinstance(result, Result) else result, "result")
-    length = max(4096, 32 * taps.size)
-    frequencies = np.fft.rfftfreq(length, 1 / fs)
-    gain = np.abs(np.fft.rfft(taps, length))
-    figure, panels = _panels(2)
+    given = result.x if isinstance(result, Result) else result
+    taps = as_vector(given, "result", allow_complex=True)
+    delay = result.get("delay") if isinstance(result, Result) else None
+    frequencies, spectrum = _spectrum(taps, fs)
+    gain = np.abs(spectrum)
+    figure, panels = stacked(2 + (delay is not None))
     decibels = 20 * np.log10(np.maximum(gain, 1e-17))
     panels[0].plot(frequencies, gain)
     panels[1].plot(frequencies, decibels)
     panels[0].set(ylabel="gain", title=f"{taps.size} taps")
-    panels[1].set(
-        xlabel="frequency",
-        ylabel="gain, dB",
-        ylim=(np.quantile(decibels, 0.1) - 15, decibels.max() + 5),
-    )
+    panels[1].set(ylabel="gain, dB", ylim=(np.quantile(decibels, 0.1) - 15, decibels.max() + 5))
+    if delay is not None:
+        _draw_delay(panels[2], taps, fs, delay)
+    panels[-1].set_xlabel("frequency")
     return figure
 
 
@@ -172,7 +157,7 @@ def spend(result: Result, channels: Sequence[str] | None = None) -> Any:
     matplotlib.figure.Figure
     """
     weeks, tops = np.arange(len(result.spend)) + 1, result.spend.cumsum(axis=1)
-    figure, panels = _panels(2)
+    figure, panels = stacked(2)
     bars = [
         panels[0].bar(weeks, amounts, bottom=top - amounts)
         for amounts, top in zip(result.spend.T, tops.T, strict=True)
@@ -190,7 +175,7 @@ def spend(result: Result, channels: Sequence[str] | None = None) -> Any:
 
 def timings(result: Result) -> Any:
     """The times that ``supnorm compare`` measured."""
-    figure, (panel,) = _panels(1, height=3.5)
+    figure, (panel,) = stacked(1, height=3.5)
     panel.barh(
         [f"{run['lp']}, {run['start']}" for run in result.runs],
         _column(result.runs, "time"),
@@ -201,12 +186,26 @@ def timings(result: Result) -> Any:
     return figure
 
 
-def _panels(count: int, height: float = 2.4) -> tuple[Any, Any]:
-    pyplot = optional("matplotlib.pyplot", "plot")
-    figure, axes = pyplot.subplots(
-        count, figsize=(7.5, 0.4 + height * count), sharex=True, squeeze=False, layout="constrained"
-    )
-    return figure, axes[:, 0]
+def _spectrum(taps: Numbers, fs: float) -> tuple[Any, Any]:
+    length = max(4096, 32 * taps.size)
+    if np.iscomplexobj(taps):
+        shift = np.fft.fftshift
+        return shift(np.fft.fftfreq(length, 1 / fs)), shift(np.fft.fft(taps, length))
+    return np.fft.rfftfreq(length, 1 / fs), np.fft.rfft(taps, length)
+
+
+def _draw_delay(panel: Any, taps: Floats, fs: float, wanted: float) -> None:
+    """Only where the filter passes: near a zero of the gain the delay has no limit."""
+    frequencies, spectrum = _spectrum(taps, fs)
+    passed = np.abs(spectrum) > PASSING * np.abs(spectrum).max()
+    delay = np.full(spectrum.size, np.nan)
+    delay[passed] = (_spectrum(np.arange(taps.size) * taps, fs)[1][passed] / spectrum[passed]).real
+    panel.axhline(wanted, color="0.8")
+    panel.plot(frequencies, delay)
+    panel.set_ylabel("group delay, samples")
+    # Rounding must not fill the panel when the delay is exact.
+    low, high = panel.get_ylim()
+    panel.set_ylim(min(low, wanted - 0.5), max(high, wanted + 0.5))
 
 
 def _column(records: Sequence[dict[str, Any]], name: str) -> Floats:
