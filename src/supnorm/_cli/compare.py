@@ -10,6 +10,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from supnorm import linear_fit, problems
 from supnorm._cli import options, workloads
 from supnorm._cli.job import Job
@@ -57,6 +59,12 @@ def prepare(arguments: argparse.Namespace) -> Job:
 def _compare(arguments: argparse.Namespace) -> Result:
     if arguments.target is not None:
         A, b = read_system(arguments.problem, arguments.target)
+        for path, array in ((arguments.problem, A), (arguments.target, b)):
+            if np.iscomplexobj(array):
+                raise ValueError(
+                    f"{path} is complex, and compare times linear programs, which need real "
+                    "data; use 'supnorm solve'"
+                )
     elif arguments.problem.suffix:
         raise ValueError(f"{arguments.problem} needs the file of b after it")
     else:

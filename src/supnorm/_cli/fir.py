@@ -1,4 +1,4 @@
-"""Design an equiripple linear-phase FIR filter."""
+"""Design an equiripple FIR filter, of linear phase or with a given delay."""
 
 import argparse
 from functools import partial
@@ -18,7 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bands", nargs="+", required=True, metavar="EDGE", help="two for each band"
     )
-    parser.add_argument("--desired", nargs="+", required=True, metavar="GAIN", help="for each band")
+    # Scripts may shorten --desired to --d or --de, which also begin --delay. The parser keeps the
+    # spellings it was given, while help and messages show only the action's own.
+    desired = parser.add_argument(
+        "--desired", "--de", "--d", nargs="+", required=True, metavar="GAIN", help="for each band"
+    )
+    desired.option_strings = ["--desired"]
     parser.add_argument("--weight", nargs="+", metavar="W", help="of each band's error")
     parser.add_argument(
         "--ripple", nargs="+", metavar="R", help="each band's fixed ripple, or none"
@@ -28,6 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--max-gain", type=options.positive, metavar="G", help="between the bands")
     parser.add_argument("--type", type=str.lower, choices=TYPES, default="bandpass")
+    parser.add_argument(
+        "--delay",
+        type=options.finite,
+        metavar="D",
+        help="the wanted delay in samples (default: linear phase)",
+    )
     options.add_solver_options(parser)
 
 
@@ -38,6 +49,8 @@ def prepare(arguments: argparse.Namespace) -> Job:
         if (words := getattr(arguments, name))
     }
     keywords = {"fs": arguments.fs, "max_gain": arguments.max_gain, "type": arguments.type}
+    if arguments.delay is not None:
+        keywords["delay"] = arguments.delay
     return Job(
         partial(
             design_fir, arguments.taps, **lists | keywords | options.solver_keywords(arguments)
@@ -52,6 +65,7 @@ def _describe(result: Result) -> str:
     details = {
         "by band": " ".join(f"{one:.6g}" for one in result.band_ripples),
         "gain outside": f"{result.gain:.6g}",
+        "delay": f"{result.delay:g} samples" if "delay" in result else None,
         "taps": " ".join(f"{one:.17g}" for one in result.x),
     }
     return report.as_text(result, "ripple", details)

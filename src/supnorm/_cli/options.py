@@ -79,6 +79,12 @@ def positive(text: str) -> float:
     return value
 
 
+def finite(text: str) -> float:
+    if not math.isfinite(value := _number(text)):
+        raise argparse.ArgumentTypeError(f"expected a number, got {text!r}")
+    return value
+
+
 def numbers(words: list[str], name: str, blank: bool = False) -> list[Any]:
     """From words separated by spaces or commas; with `blank`, "none" gives None."""
     items = " ".join(words).replace(",", " ").split()
@@ -89,9 +95,9 @@ def numbers(words: list[str], name: str, blank: bool = False) -> list[Any]:
     return values
 
 
-def whole(text: str) -> int:
-    if not ((value := _number(text)) >= 0 and value.is_integer()):
-        raise argparse.ArgumentTypeError(f"expected a whole number from 0 up, got {text!r}")
+def whole(text: str, least: int = 0) -> int:
+    if not ((value := _number(text)) >= least and value.is_integer()):
+        raise argparse.ArgumentTypeError(f"expected a whole number from {least} up, got {text!r}")
     return int(value)
 
 

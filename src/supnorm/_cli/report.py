@@ -17,7 +17,14 @@ def as_text(
     back_end, bound = result.get("lp"), result.get("lower_bound")
     if result.get("factorization") is not None:
         back_end = f"{back_end} ({result.factorization})"
-    shortened = np.array2string(result.x, max_line_width=200, threshold=8, edgeitems=3)
+    shortened = np.array2string(
+        result.x,
+        max_line_width=300 if np.iscomplexobj(result.x) else 200,
+        threshold=8,
+        edgeitems=3,
+        # NumPy's own form pads between the parts, so that one number looks like two.
+        formatter={"complex_kind": lambda entry: f"{entry.real:.8g}{entry.imag:+.8g}j"},
+    )
     lines = [
         ("status", f"{result.status.name}: {result.message}"),
         (objective, f"{result.fun:.10e}"),
@@ -36,11 +43,14 @@ def printable(name: str) -> str:
 
 
 def as_json(result: Result) -> str:
-    """Strict JSON: NaN and the infinities become null, and the status its name."""
+    """Strict JSON: NaN and the infinities become null, the status its name, and a complex number
+    or array ``{"real": ..., "imag": ...}``."""
     return json.dumps(_plain(result), allow_nan=False)
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic | complex) and np.iscomplexobj(value):
+        return {"real": _plain(value.real), "imag": _plain(value.imag)}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):

@@ -10,6 +10,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
 Columns: TypeAlias = list[tuple[str, Sequence[Any] | Any]]
 
 
@@ -47,6 +49,8 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def as_csv(columns: Columns) -> bytes:
+    """A complex column ``x`` becomes ``x_real`` and ``x_imag``."""
+    columns = [part for name, values in columns for part in _real_columns(name, values)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_harmless(name) for name, _ in columns)
@@ -55,6 +59,12 @@ def as_csv(columns: Columns) -> bytes:
             _harmless(cell) if isinstance(cell, str) else repr(float(cell)) for cell in row
         )
     return text.getvalue().encode()
+
+
+def _real_columns(name: str, values: Any) -> Columns:
+    if isinstance(values, np.ndarray) and np.iscomplexobj(values):
+        return [(f"{name}_real", values.real), (f"{name}_imag", values.imag)]
+    return [(name, values)]
 
 
 def _harmless(text: str) -> str:
