@@ -13,7 +13,7 @@ from benchmarks.kinds import (
     Updates,
 )
 
-PIQP = ("piqp",)
+PIQP, CLARABEL, FAER = ("piqp",), ("clarabel",), ("clarabel_faer",)
 
 CASES = [
     LinearFit("sensors", (30,), "sparse"),
@@ -42,6 +42,9 @@ CASES = [
         )
     ),
     LinearJob("manoeuvre", (200_000,), "job", full=True, only=PIQP, patient=True),
+    LinearJob("beam", (64,), "cones"),
+    LinearJob("beam", (200,), "cones", full=True, only=FAER, targets={"clarabel": 12}),
+    LinearJob("isotropic", (200,), "cones", full=True, only=CLARABEL, targets={"clarabel": 3}),
     LinearFit("fourier", (1000, 51), "dense"),
     LinearFit("fourier", (4000, 201), "dense", only=PIQP, targets={"piqp": 3}),
     LinearFit("fourier", (4000, 201, 1), "dense", full=True),

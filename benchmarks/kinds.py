@@ -47,7 +47,7 @@ class Case:
     def name(self):
         return (
             self.call
-            if self.kind in ("sparse", "dense", "job", "nonlinear")
+            if self.kind in ("sparse", "dense", "job", "cones", "nonlinear")
             else f"{self.call}, {self.kind}"
         )
 
@@ -90,7 +90,8 @@ class LinearJob(Case):
             terms = (abs(exact.A) @ np.abs(x)).max()
             if np.abs(exact.A @ x - exact.ub).max() > 1e-8 * terms:
                 return np.inf
-        return float(np.linalg.norm(data["A"] @ x - data["b"], data.get("norm", np.inf)))
+        groups = (data["A"] @ x - data["b"]).reshape(-1, data.get("group", 1))
+        return float(np.linalg.norm(np.linalg.norm(groups, axis=1), data.get("norm", np.inf)))
 
     def optimum(self):
         known = linear_jobs.OPTIMA.get(self.call)

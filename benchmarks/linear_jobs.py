@@ -36,6 +36,16 @@ def denoise(k=200, seed=0):
     return {"A": A, "b": np.r_[picture, np.zeros(edges.shape[0])], "norm": 1}
 
 
+def isotropic(k=200, seed=0):
+    """The same picture, with the length of its gradient. Each pixel's misfit has an empty twin."""
+    n, forward = k * k, sp.vstack([_difference(k), sp.csr_array((1, k))])
+    slopes = [0.7 * sp.kron(sp.eye(k), forward), 0.7 * sp.kron(forward, sp.eye(k))]
+    A = sp.vstack([sp.eye(n), sp.csr_array((n, n)), *slopes]).tocsr()
+    b = np.r_[denoise(k, seed)["b"][:n], np.zeros(3 * n)]
+    order = np.arange(4 * n).reshape(4, n).T.ravel()
+    return {"A": A[order], "b": b[order], "norm": 1, "group": 2}
+
+
 def trend(n=100_000, seed=0):
     """A piecewise linear trend through a long series."""
     y = np.cumsum(noise(n, 34, seed)) / 30 + noise(n, 35, seed)
@@ -119,7 +129,18 @@ def manoeuvre(steps=20_000, seed=0):
     }
 
 
+def beam(elements=200, seed=0):
+    """Complex weights of an uneven line array for a flat-topped beam."""
+    place = 0.5 * (np.arange(elements) + 0.3 * noise(elements, 81, seed))
+    u = np.linspace(-1, 1, 20 * elements)
+    u = u[abs(abs(u - 0.3) - 0.15) > 1.5 / elements]
+    A = np.exp(2j * np.pi * np.outer(u, place - place.mean()))
+    return {"A": A, "b": (abs(u - 0.3) < 0.15).astype(complex)}
+
+
 OPTIMA = {
+    "beam(64)": 4.80485072e-02,
+    "beam(200)": 2.14073964e-02,
     "denoise(200)": 5249.42760,
     "trend(100000)": 49630.7573,
     "surface(50)": 9.85381547e-04,

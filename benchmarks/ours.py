@@ -49,6 +49,7 @@ SOLVERS = {
     "sparse": linear,
     "dense": linear,
     "job": lambda data: answer(supnorm.linear_fit(**data)),
+    "cones": lambda data: answer(supnorm.linear_fit(**data)),
     "series": lambda data: answer(supnorm.fourier_fit(*data, period=2 * np.pi)),
     "l1": lambda data: answers([supnorm.linear_fit(*one, norm=1) for one in data]),
     "nonlinear": lambda data: answer(supnorm.minimax(data[0], data[2], data[1], absolute=data[3])),

@@ -3,6 +3,6 @@
 Writing the problem down is not timed; the solver's own set-up is.
 """
 
-from benchmarks.peers import linear, nonlinear, specialists
+from benchmarks.peers import cones, linear, nonlinear, specialists
 
-PEERS = [*linear.PEERS, *nonlinear.PEERS, *specialists.PEERS]
+PEERS = [*cones.PEERS, *linear.PEERS, *nonlinear.PEERS, *specialists.PEERS]

@@ -162,11 +162,8 @@ VECTORISED(void, , aim_at_neighbourhood,
 #pragma omp simd
     for (ptrdiff_t pair = 0; pair < point.count; pair++) {
         const double product = product_after(point, step, lengths, pair);
-        const double lift = product < low ? low - product : 0.0;
-        /* A very large product does no harm, and must not dominate the correction. */
-        const double drop = product > 2.0 * high ? high : product > high ? product - high : 0.0;
         const double old = point.dual[pair] * step.slack[pair] + point.slack[pair] * step.dual[pair];
-        target[pair] = point.dual[pair] > 0.0 ? old + lift - drop : 0.0;
+        target[pair] = point.dual[pair] > 0.0 ? old + into_range(product, low, high) : 0.0;
     }
 }
 

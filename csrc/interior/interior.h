@@ -37,6 +37,14 @@ typedef struct {
     double dual;
 } step_lengths;
 
+/* What brings a product s z into [low, high]. A very large one does no harm, and must not dominate
+ * the correction. */
+static inline double into_range(double product, double low, double high)
+{
+    const double lift = product < low ? low - product : 0.0;
+    return lift - (product > 2.0 * high ? high : product > high ? product - high : 0.0);
+}
+
 /* Returns the sum of the weights. */
 double shared_weights(row_block rows, double *weights, double *couplings);
 /* Adds to `multipliers`; returns the sum of the duals after a step with da = dt = 0. */

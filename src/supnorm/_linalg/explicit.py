@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from supnorm._linalg._magnitudes import dense_column_sizes
 from supnorm._linalg._vectors import reciprocal as reciprocal
-from supnorm._types import Explicit, Floats, Sparse
+from supnorm._types import Explicit, Floats, Indices, Sparse
 
 
 def to_dense(matrix: Explicit) -> Floats:
@@ -27,6 +27,13 @@ def flags(matrix: Sparse) -> Sparse:
     matrix = to_sparse(matrix)
     stored = np.ones(matrix.nnz, dtype=bool)
     return sp.csr_array((stored, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+def positions(matrix: Sparse) -> Indices:
+    """Where the entries lie when the rows are laid end to end."""
+    rows, columns = matrix.shape
+    starts = np.arange(rows, dtype=np.int64) * columns
+    return np.repeat(starts, np.diff(matrix.indptr)) + matrix.indices
 
 
 def stack_rows(matrices: Sequence[Explicit]) -> Explicit:

@@ -1,4 +1,7 @@
-"""Checks that turn what the user passes into finite float64 vectors and matrices."""
+"""Checks that turn what the user passes into finite vectors and matrices in double precision.
+
+They refuse complex numbers, unless they are told to `allow_complex`.
+"""
 
 import numpy as np
 import scipy.sparse as sp
@@ -6,13 +9,13 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from supnorm._linalg._vectors import all_finite
-from supnorm._types import Explicit, Floats, MatrixLike, Sparse
+from supnorm._types import Explicit, Floats, MatrixLike, Numbers, Sparse
 
 LARGEST_INDEX = np.iinfo(np.int32).max
 COMPRESSED = ("csr", "csc", "bsr")
 
 
-def as_floats(value: ArrayLike, name: str) -> Floats:
+def as_floats(value: ArrayLike, name: str, *, allow_complex: bool = False) -> Numbers:
     """`value` as an array of any shape, which may share its memory and hold NaN."""
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; remove or fill them first")
@@ -22,6 +25,8 @@ def as_floats(value: ArrayLike, name: str) -> Floats:
         raise ValueError(f"{name} is not a rectangular array of numbers") from error
     if array.dtype == np.float64:
         return array
+    if allow_complex and array.dtype.kind == "c":
+        return array.astype(np.complex128, copy=False)
     _require_real(array.dtype, name)
     try:
         if array.dtype.kind == "O" and hasattr(value, "isna"):
@@ -34,9 +39,11 @@ def as_floats(value: ArrayLike, name: str) -> Floats:
         raise TypeError(f"{name} must hold real numbers, got {type(value).__name__}") from error
 
 
-def as_vector(value: MatrixLike, name: str, size: int | None = None) -> Floats:
+def as_vector(
+    value: MatrixLike, name: str, size: int | None = None, *, allow_complex: bool = False
+) -> Numbers:
     """A finite, non-empty copy of a vector. A scalar or a single column counts as one."""
-    array = _as_sparse(value, name) if sp.issparse(value) else as_floats(value, name)
+    array = _as_array(value, name, allow_complex)
     if array.ndim > 2 or (array.ndim == 2 and array.shape[1] != 1):
         raise ValueError(f"{name} must be a vector, got shape {array.shape}")
     vector = (array if isinstance(array, np.ndarray) else array.toarray()).flatten()
@@ -49,13 +56,18 @@ def as_vector(value: MatrixLike, name: str, size: int | None = None) -> Floats:
 
 
 def as_matrix(
-    value: MatrixLike, name: str, *, copy: bool = False, keep_zeros: bool = False
+    value: MatrixLike,
+    name: str,
+    *,
+    copy: bool = False,
+    keep_zeros: bool = False,
+    allow_complex: bool = False,
 ) -> Explicit:
     """A dense or sparse matrix, which may hold NaN. Without `copy` it must not be written to.
 
     Stored zeros would cost as much as any entry, so only a pattern should keep them.
     """
-    array = _as_sparse(value, name) if sp.issparse(value) else as_floats(value, name)
+    array = _as_array(value, name, allow_complex)
     if array.ndim != 2:
         raise ValueError(f"{name} must be a matrix, got shape {array.shape}")
     if isinstance(array, np.ndarray):
@@ -78,7 +90,8 @@ def as_hessian(returned: MatrixLike, size: int, name: str) -> Explicit:
 
 def is_finite(array: Explicit) -> bool:
     """Whether no stored entry is NaN or infinite."""
-    return all_finite(array.reshape(-1) if isinstance(array, np.ndarray) else array.data)
+    entries = array.reshape(-1) if isinstance(array, np.ndarray) else array.data
+    return bool(np.isfinite(entries).all()) if entries.dtype.kind == "c" else all_finite(entries)
 
 
 def require_finite(array: Explicit, name: str) -> None:
@@ -121,15 +134,23 @@ def as_weights(weights: ArrayLike | None, size: int) -> Floats | None:
 def _require_real(dtype: np.dtype, name: str) -> None:
     if dtype.kind == "c":
         raise TypeError(
-            f"{name} is complex, and only real problems are solved; "
-            "pass the real and imaginary parts as separate rows, or their modulus"
+            f"{name} is complex, but must be real; the fits, such as linear_fit and fit, "
+            "take complex data and residuals"
         )
     if dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, got dtype {dtype}")
 
 
-def _as_sparse(value: MatrixLike, name: str) -> Sparse:
+def _as_array(value: MatrixLike, name: str, allow_complex: bool) -> Explicit:
+    if not sp.issparse(value):
+        return as_floats(value, name, allow_complex=allow_complex)
+    if allow_complex and value.dtype.kind == "c":
+        return _as_sparse(value, name, np.complex128)
     _require_real(value.dtype, name)
+    return _as_sparse(value, name, np.float64)
+
+
+def _as_sparse(value: MatrixLike, name: str, dtype: type) -> Sparse:
     too_large = ValueError(
         f"{name} is too large: at most {LARGEST_INDEX} rows, columns and entries"
     )
@@ -139,10 +160,8 @@ def _as_sparse(value: MatrixLike, name: str) -> Sparse:
         private = _sound_copy(value)
         # Cast first, so that duplicates of a narrow type are not summed in that type.
         if private.format in (*COMPRESSED, "coo"):
-            private.data = private.data.astype(np.float64, copy=False)
-        matrix = (
-            private if type(private) is sp.csr_array else sp.csr_array(private, dtype=np.float64)
-        )
+            private.data = private.data.astype(dtype, copy=False)
+        matrix = private if type(private) is sp.csr_array else sp.csr_array(private, dtype=dtype)
     except ValueError as error:
         raise ValueError(f"{name} is a malformed sparse matrix: {error}") from error
     if matrix.nnz > LARGEST_INDEX:

@@ -9,8 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from supnorm._linalg.explicit import flags, to_sparse
-from supnorm._model.arrays import as_floats, as_matrix
+from supnorm._model.arrays import as_floats, as_matrix, is_finite, require_finite
 from supnorm._model.bounds import Box
+from supnorm._model.complex_parts import from_parts, matrix_of_parts, to_parts
 from supnorm._model.differences import SCHEMES, Differences
 from supnorm._model.groups import Layout
 from supnorm._model.noise import Ray
@@ -30,6 +31,8 @@ class Domain:
     typical: Floats | None = None
     relative_step: Floats | None = None
     workers: Workers = field(default_factory=Workers)
+    is_complex: bool = False
+    """Whether the variables are the parts of the user's complex ones."""
 
 
 class Evaluation(NamedTuple):
@@ -45,10 +48,13 @@ class Call:
 
     function: Callable[..., Any]
     args: tuple[Any, ...]
+    takes_complex: bool = False
 
     def __call__(self, x: Any) -> Any:
         try:
-            return self.function(x.copy(), *self.args)
+            return self.function(
+                from_parts(x.copy()) if self.takes_complex else x.copy(), *self.args
+            )
         except StopIteration as error:
             # It would silently end whichever loop is asking for values.
             raise RuntimeError("only the callback may raise StopIteration") from error
@@ -67,7 +73,10 @@ class Names(NamedTuple):
 
 
 class UserFunction:
-    """What comes back is copied, as the function may reuse its buffers, and may hold NaN."""
+    """What comes back is copied, as the function may reuse its buffers, and may hold NaN.
+
+    With `allow_complex` the first values decide: if they are complex, their parts are the rows.
+    """
 
     def __init__(
         self,
@@ -77,6 +86,7 @@ class UserFunction:
         args: Any = (),
         sparsity: MatrixLike = None,
         names: Names | None = None,
+        allow_complex: bool = False,
     ) -> None:
         self._names = names or Names()
         self.name, self.jacobian_name, _ = self._names
@@ -88,13 +98,14 @@ class UserFunction:
                 f"{', '.join(map(repr, SCHEMES))}, got {type(jac).__name__}"
             )
         args = as_arguments(args)
-        self._fun = Call(fun, args)
-        self._jac = Call(jac, args) if callable(jac) else None
+        self._fun = Call(fun, args, domain.is_complex)
+        self._jac = Call(jac, args, domain.is_complex) if callable(jac) else None
         self._paired = jac is True
         self._scheme = one_of(jac, SCHEMES, self.jacobian_name) if isinstance(jac, str) else None
         self._domain, self._sparsity = domain, sparsity
         self._map = domain.workers.mapper(self._fun)
         self._count: int | None = None
+        self._allow_complex, self.is_complex = allow_complex, False
         self._pattern = StablePattern()
         self.by_differences = not self._paired and self._jac is None
         self.nfev = self.njev = 0
@@ -108,7 +119,7 @@ class UserFunction:
     def differences(self) -> Differences:
         """Available after the first evaluation, which tells the number of rows."""
         box, typical, pattern = self._domain.box, self._domain.typical, None
-        shape = (self._count or 0, box.lower.size)
+        shape, parts = self._given_shape, (1 + self.is_complex, 1 + self._domain.is_complex)
         if self._sparsity is not None:
             given = self._sparsity if sp.issparse(self._sparsity) else np.atleast_2d(self._sparsity)
             pattern = flags(to_sparse(as_matrix(given, self._names.sparsity, keep_zeros=True)))
@@ -116,10 +127,12 @@ class UserFunction:
                 raise ValueError(
                     f"{self._names.sparsity} must have shape {shape}, got {pattern.shape}"
                 )
+            if parts != (1, 1):
+                pattern = flags(sp.csr_array(sp.kron(pattern, np.ones(parts), "csr")))
         typical = None if typical is None else typical.copy()
         return Differences(
             self._sample,
-            Layout(shape, pattern),
+            Layout((shape[0] * parts[0], box.lower.size), pattern),
             box,
             self._scheme,
             typical,
@@ -135,14 +148,14 @@ class UserFunction:
             return Evaluation(self._as_values(returned))
         if not isinstance(returned, tuple | list) or len(returned) != 2:
             raise TypeError(f"with {self.jacobian_name}=True, {self.name} must return a pair")
-        return Evaluation(self._as_values(returned[0]), self._as_jacobian(returned[1], x.size))
+        return Evaluation(self._as_values(returned[0]), self._as_jacobian(returned[1]))
 
     def differentiate(self, x: Floats, evaluation: Evaluation) -> Explicit:
         self.njev += 1
         if evaluation.jacobian is not None:
             return evaluation.jacobian
         if self._jac is not None:
-            return self._as_jacobian(self._jac(x), x.size)
+            return self._as_jacobian(self._jac(x))
         estimate = self._estimate(x, evaluation.values)
         return self._pattern.pad(as_matrix(estimate, self.jacobian_name))
 
@@ -203,6 +216,18 @@ class UserFunction:
         total = errors.sum() if isinstance(jacobian, np.ndarray) else errors @ flags(jacobian)
         return total / self.differences.noisy_steps
 
+    def require_finite(self, rows: Explicit, label: str) -> None:
+        """For values or a Jacobian, with the error in the user's numbering of the rows."""
+        if self.is_complex and not is_finite(rows):
+            with np.errstate(all="ignore"):
+                rows = rows[::2] + rows[1::2]
+        require_finite(rows, label)
+
+    @property
+    def _given_shape(self) -> tuple[int, int]:
+        """Of the Jacobian, as the user sees it."""
+        return self._count or 0, self._domain.box.lower.size // (1 + self._domain.is_complex)
+
     @property
     def _inexact(self) -> bool:
         return self.by_differences and self._scheme != "cs"
@@ -236,23 +261,37 @@ class UserFunction:
 
     def _as_values(self, returned: Any) -> Floats:
         label = f"the value of {self.name}"
-        values = as_floats(returned, label)
-        if getattr(returned, "dtype", None) in (np.float16, np.float32):
+        values = as_floats(returned, label, allow_complex=self._allow_complex)
+        if getattr(returned, "dtype", None) in (np.float16, np.float32, np.complex64):
             self._precision = float(np.finfo(returned.dtype).eps)
         if values.ndim > 1 and values.size != max(values.shape):
             raise ValueError(f"{label} must be a vector, got shape {values.shape}")
         if self._count is None:
             if not values.size:
                 raise ValueError(f"{label} is empty")
-            self._count = values.size
+            self._count, self.is_complex = values.size, np.iscomplexobj(values)
+            self._check_derivatives()
         if values.size != self._count:
             raise ValueError(f"{label} changed its length from {self._count} to {values.size}")
+        if self.is_complex:
+            return to_parts(values.flatten())
+        if values.dtype.kind == "c":
+            raise TypeError(f"{label} is complex, but was real at x0")
         return values.flatten()
 
-    def _as_jacobian(self, returned: Any, size: int) -> Explicit:
-        label, shape = f"the value of {self.jacobian_name}", (self._count or 0, size)
+    def _check_derivatives(self) -> None:
+        if self._scheme == "cs" and (self.is_complex or self._domain.is_complex):
+            raise ValueError(f"{self.jacobian_name}='cs' needs real variables and real values")
+        if self._domain.is_complex and not (self.is_complex or self.by_differences):
+            raise ValueError(
+                f"{self.name} is real for a complex x, so it has no complex derivative; leave "
+                f"{self.jacobian_name} out, or make the parts of x the variables"
+            )
+
+    def _as_jacobian(self, returned: Any) -> Explicit:
+        label, shape = f"the value of {self.jacobian_name}", self._given_shape
         if not sp.issparse(returned):
-            returned = as_floats(returned, label)
+            returned = as_floats(returned, label, allow_complex=self.is_complex)
         if returned.ndim < 2 and min(shape) == 1 and np.prod(returned.shape) == max(shape):
             returned = returned.reshape(shape)
         if returned.shape != shape:
@@ -261,4 +300,7 @@ class UserFunction:
                 f"{label} must have shape {shape}, a row for each value of {self.name} "
                 f"and a column for each variable, got {returned.shape}{hint}"
             )
-        return self._pattern.pad(as_matrix(returned, label, copy=True))
+        matrix = as_matrix(returned, label, copy=not self.is_complex, allow_complex=self.is_complex)
+        if self.is_complex:
+            matrix = matrix_of_parts(matrix, self._domain.is_complex)
+        return self._pattern.pad(matrix)

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from supnorm._linalg.explicit import flags, to_sparse
 from supnorm._model.arrays import as_matrix, as_vector, require_finite
-from supnorm._model.bounds import BoundsLike, as_box
+from supnorm._model.bounds import BoundsLike, Box, as_box
+from supnorm._model.complex_parts import from_parts, require_unlimited, to_parts
 from supnorm._model.differences import CENTRAL
 from supnorm._model.function import Call, Domain, UserFunction, as_arguments
 from supnorm._model.settings import number
-from supnorm._types import EPSILON, Explicit, Floats, Indices, Sparse
+from supnorm._types import EPSILON, Explicit, Floats, Indices, Numbers, Sparse
 
 SHOWN = 10
 ONE_BY_ONE = 500
@@ -27,8 +28,8 @@ MOST_COLUMNS = 50
 class WrongEntry(NamedTuple):
     row: int
     column: int
-    given: float
-    estimated: float
+    given: complex
+    estimated: complex
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,12 @@ def check_jacobian(
     Parameters
     ----------
     fun : callable
-        ``fun(x, *args)`` gives m values.
+        ``fun(x, *args)`` gives m values, which may be complex.
     jac : callable or True
         Gives the dense or sparse m x n Jacobian; True if `fun` returns both.
     x : array_like, shape (n,)
         Best an ordinary point: at zeros and ones, wrong formulas often give right values.
+        If it is complex, `jac` is the complex derivative.
     args : tuple
     bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
         `fun` is not called outside them.
@@ -103,27 +105,36 @@ def check_jacobian(
     >>> supnorm.check_jacobian(lambda x: x**2, lambda x: [[6, 0], [0, 7]], [3, 4]).wrong[0][:2]
     (1, 1)
     """
-    point = as_vector(x, "x")
-    box = as_box(bounds, point.size, point)
-    if box.excess(point).any():
+    point = as_vector(x, "x", allow_complex=True)
+    if is_complex := np.iscomplexobj(point):
+        require_unlimited(bounds, None, "Leave them out for a complex x.")
+    box = as_box(bounds, point.size, point.real)
+    if box.excess(point.real).any():
         raise ValueError("x lies outside bounds")
     if not callable(jac) and jac is not True:
         raise TypeError(f"jac must be callable or True, got {jac!r}")
     args = as_arguments(args)
     rows = (lambda *given: fun(*given)[0]) if jac is True else fun
-    function = UserFunction(rows, "3-point", Domain(box), args)
-    values = function.evaluate(point).values
+    function = UserFunction(
+        rows, None, Domain(box, is_complex=is_complex), args, allow_complex=True
+    )
+
+    def evaluate(at: Numbers) -> Numbers:
+        found = function.evaluate(to_parts(at) if is_complex else box.clip(at)).values
+        return from_parts(found) if function.is_complex else found
+
+    values = evaluate(point)
     require_finite(values, "fun(x)")
     returned = Call(jac, args)(point) if callable(jac) else Call(fun, args)(point)[1]
     shape = (values.size, point.size)
     if not sp.issparse(returned) and np.ndim(returned) < 2 and min(shape) == 1:
         returned = np.reshape(returned, (1, -1) if shape[0] == 1 else (-1, 1))
-    given = as_matrix(returned, "the value of jac")
+    given = as_matrix(returned, "the value of jac", allow_complex=function.is_complex)
     if given.shape != shape:
         if given.shape == shape[::-1]:
             return JacobianCheck([], transposed=True)
         raise ValueError(f"the value of jac must have shape {shape}, got {given.shape}")
-    comparison = _Comparison(function, Domain(box), point, values, number(tol, "tol", above=0.0))
+    comparison = _Comparison(evaluate, box, point, values, number(tol, "tol", above=0.0))
     wrong = comparison.wrong_entries(given)
     transposed = bool(wrong) and shape[0] == shape[1] and not comparison.wrong_entries(given.T)
     return JacobianCheck(wrong, transposed)
@@ -133,20 +144,27 @@ class _Comparison:
     """Checks sets of columns along one direction, and halves the sets that fail."""
 
     def __init__(
-        self, function: UserFunction, domain: Domain, x: Floats, values: Floats, tol: float
+        self,
+        evaluate: Callable[[Numbers], Numbers],
+        box: Box,
+        x: Numbers,
+        values: Numbers,
+        tol: float,
     ) -> None:
-        self._function = function
-        self._box = domain.box
+        self._evaluate = evaluate
         self._x = x
         self._values = values
         self._tol = tol
-        room = domain.box.around(x)
+        room = box.around(x.real)
         # Unequal, so that errors in one row do not cancel.
         lengths = CENTRAL * np.where(x != 0, np.abs(x), 1.0) * (1 + np.arange(x.size) * 0.618 % 1)
         upwards = (room.upper >= 3 * lengths) | (room.upper >= -room.lower)
         self._steps = np.where(
             upwards, np.minimum(lengths, room.upper / 3), np.maximum(-lengths, room.lower / 3)
         )
+        if np.iscomplexobj(x):
+            # Off both axes, so that a function of the conjugate does not pass.
+            self._steps = self._steps * np.exp(1j)
 
     def wrong_entries(self, given: Explicit) -> list[WrongEntry]:
         matrix, movable = to_sparse(given).tocsc(), np.flatnonzero(self._steps)
@@ -164,7 +182,7 @@ class _Comparison:
                 column, columns = int(chosen[0]), columns + 1
                 entries, slopes = matrix[:, chosen].toarray()[:, 0], changes / self._steps[column]
                 wrong += [
-                    WrongEntry(int(i), column, float(entries[i]), float(slopes[i])) for i in rows
+                    WrongEntry(int(i), column, entries[i].item(), slopes[i].item()) for i in rows
                 ]
         return sorted(wrong)
 
@@ -172,11 +190,10 @@ class _Comparison:
         self, block: Sparse, chosen: Indices, terms: Floats
     ) -> tuple[Indices, Floats]:
         """The rows whose change along the chosen steps is not what the block predicts."""
-        step = np.zeros(self._x.size)
+        step = np.zeros_like(self._steps)
         step[chosen] = self._steps[chosen]
         one, two, three = (
-            self._function.evaluate(self._box.clip(self._x + times * step)).values - self._values
-            for times in (1, 2, 3)
+            self._evaluate(self._x + times * step) - self._values for times in (1, 2, 3)
         )
         change, cruder = 3 * one - 1.5 * two + three / 3, 2 * one - two / 2
         allowed = self._tol * (abs(block) @ np.abs(step[chosen])) + 4 * np.abs(change - cruder)

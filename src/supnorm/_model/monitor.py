@@ -39,6 +39,8 @@ class Monitor:
         self.history: list[dict[str, Any]] = []
         self.notes: list[str] = []
         """Sentences that `finish` appends to the message, whatever the status."""
+        self.present: Callable[[Result], None] = lambda _: None
+        """Changes each result in place, just before the user sees it."""
         self._callback = callback
         self._printer = Printer(count(verbose, "verbose"))
         self._interrupt: KeyboardInterrupt | None = None
@@ -72,8 +74,9 @@ class Monitor:
         self.history.append(entry)
         self._printer.iteration(entry)
         if self._callback is not None:
+            self.present(partial := Result(x=x.copy(), **entry))
             try:
-                self._callback(Result(x=x.copy(), **entry))
+                self._callback(partial)
             except StopIteration:
                 raise Halt(Status.STOPPED) from None
             except Halt:
@@ -107,6 +110,7 @@ class Monitor:
             history=self.history,
             time=self.elapsed,
         )
+        self.present(result)
         self._printer.summary(result)
         if self._interrupt is not None:
             self._interrupt.result = result  # type: ignore[attr-defined]

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from supnorm._linalg.explicit import flags
-from supnorm._types import Explicit, Indices, Sparse
+from supnorm._linalg.explicit import flags, positions
+from supnorm._types import Explicit, Sparse
 
 MOST_PADDING = 2
 """A pattern with this many times the entries of a Jacobian costs more than a new analysis."""
@@ -33,10 +33,3 @@ class StablePattern:
         entries = np.zeros(union.nnz)
         entries[np.searchsorted(positions(union), positions(own))] = jacobian.data
         return sp.csr_array((entries, union.indices, union.indptr), shape=union.shape)
-
-
-def positions(matrix: Sparse) -> Indices:
-    """Where the entries lie when the rows are laid end to end."""
-    rows, columns = matrix.shape
-    starts = np.arange(rows, dtype=np.int64) * columns
-    return np.repeat(starts, np.diff(matrix.indptr)) + matrix.indices

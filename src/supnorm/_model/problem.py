@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint
 
 from supnorm._model.arrays import as_positive, as_vector
 from supnorm._model.bounds import BoundsLike, Box, as_box
+from supnorm._model.complex_parts import from_parts, require_unlimited, to_parts
 from supnorm._model.constraints import ConstraintsLike, as_linear_rows, name_constraints
 from supnorm._model.function import Call, Domain, JacobianLike, Names, UserFunction, as_arguments
 from supnorm._model.nonlinear import NonlinearRows, as_nonlinear_rows
@@ -18,6 +20,8 @@ from supnorm._model.workers import Workers
 from supnorm._types import Floats, MatrixLike
 
 ScaleLike: TypeAlias = ArrayLike | str | None
+
+AS_REAL = "Make the real and imaginary parts of the complex ones the entries of a real start."
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class NonlinearProblem:
     is_linear: list[bool]
     """The kind of each constraint, in the user's order."""
     scale: Floats | str | None
+    is_complex: bool = False
+    """Whether the variables are the parts of the user's complex ones."""
     variable_names: tuple[str, ...] = ()
     landmarks: tuple[float, ...] = ()
     """Values worth trying for a variable that may be a position among the data."""
@@ -46,6 +52,13 @@ class NonlinearProblem:
         """Whether no difference changed any row, with no constraint to explain it."""
         function = self.function
         return function.by_differences and function.differences.flat and not self.constrained
+
+    def name_of(self, variable: int) -> str:
+        index, part = divmod(variable, 1 + self.is_complex)
+        name = f"x[{index}]" + (".real", ".imag")[part] * self.is_complex
+        return (
+            f"{self.variable_names[index]} ({name})" if index < len(self.variable_names) else name
+        )
 
     def in_order(self, linear: list[Floats], nonlinear: list[Floats]) -> list[Floats]:
         """Something for each constraint, from one list for each kind."""
@@ -67,26 +80,36 @@ def as_problem(
     workers: Workers,
     difference_step: ArrayLike | None,
     name: str = "fun",
+    allow_complex: bool = False,
 ) -> NonlinearProblem:
-    start = as_vector(x0, "x0")
-    box, scale = as_box(bounds, start.size, start), _as_scale(x_scale, start.size)
+    start = as_vector(x0, "x0", allow_complex=allow_complex)
+    scale, is_complex = _as_scale(x_scale, start.size), np.iscomplexobj(start)
     step = (
         None
         if difference_step is None
         else as_positive(difference_step, "difference_step", start.size)
     )
-    domain = Domain(box, None if isinstance(scale, str) else scale, step, workers)
+    if is_complex:
+        require_unlimited(bounds, constraints, AS_REAL)
+        if hess is not None:
+            raise ValueError(f"hess needs real variables. {AS_REAL}")
+        start, step = to_parts(start), None if step is None else np.repeat(step, 2)
+        scale = np.repeat(scale, 2) if isinstance(scale, np.ndarray) else scale
+    box = as_box(bounds, start.size, start)
+    domain = Domain(box, None if isinstance(scale, str) else scale, step, workers, is_complex)
     if hess is not None and not callable(hess):
         raise TypeError(f"hess must be callable or None, got {hess!r}")
     named = name_constraints(constraints)
     linear = {key: one for key, one in named.items() if isinstance(one, LinearConstraint)}
+    function = UserFunction(fun, jac, domain, args, jac_sparsity, Names(name), allow_complex)
 
     def weighted_hessian(x: Floats, weights: Floats) -> Any:
         assert hess is not None
+        weights = from_parts(weights) if function.is_complex else weights
         return Call(hess, (weights, *as_arguments(args)))(x)
 
     return NonlinearProblem(
-        function=UserFunction(fun, jac, domain, args, jac_sparsity, Names(name)),
+        function=function,
         hess=None if hess is None else weighted_hessian,
         start=box.clip(start),
         box=box,
@@ -96,6 +119,7 @@ def as_problem(
         ],
         is_linear=[key in linear for key in named],
         scale=scale,
+        is_complex=is_complex,
     )
 
 

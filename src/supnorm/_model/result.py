@@ -81,10 +81,11 @@ class Result(OptimizeResult):
     values : ndarray
         The rows f(x); for a fit, the weighted residual.
     active : ndarray of int
-        The rows that decide the optimum.
+        The rows that decide the optimum; with `group`, the numbers of such groups.
     multipliers : ndarray
         A weight for each row, negative where ``-f`` is what counts, so that
-        ``gradient = jacobian.T @ multipliers``.
+        ``gradient = jacobian.T @ multipliers``. For complex rows they are complex, and the
+        Jacobian is conjugated.
     constraint_multipliers : list of ndarray
         An array y for each constraint.
     bound_multipliers : ndarray
@@ -109,6 +110,8 @@ class Result(OptimizeResult):
         (``"ldl"``, ``"lapack"``, ``"cholmod"``, ``"superlu"``) that factorised for it.
     lp_iterations, nfactor : int
         Pivots and interior-point iterations, and Cholesky factorisations, in all.
+    group : int
+        For a fit that was given one: the rows in each group.
     time : float
         Seconds taken.
     regular : bool
@@ -141,6 +144,7 @@ class Result(OptimizeResult):
     factorization: str | None
     lp_iterations: int
     nfactor: int
+    group: int
     time: float
     regular: bool
     corrections: int

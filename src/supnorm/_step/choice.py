@@ -8,6 +8,7 @@ from supnorm._step.active_set.warm_start import Rescued, WarmStarted
 from supnorm._step.highs.solver import HighsSolver
 from supnorm._step.in_turn import InTurn, OnDemand
 from supnorm._step.interior.solver import StructuredSolver
+from supnorm._step.losses import Loss
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Control, StepSolver
 from supnorm._step.rows.sampling import SAMPLED, Sampling, sample_size
@@ -22,12 +23,17 @@ TINY = 1500  # Entries up to which the simplex method is the quicker with constr
 WARM_START, AFTER_PRIMAL, AFTER_INTERIOR = 4.0, 10.0, 100.0
 
 
-def step_solver(lp: str, working_set: bool | None = None, smooth: bool = False) -> StepSolver:
+def step_solver(lp: str, working_set: bool | None = None, loss: Loss | None = None) -> StepSolver:
     """A new solver. By default `"ipm"` has a working set, and `"auto"` where it pays."""
     lp = one_of(lp, BACKENDS, "lp")
     working_set = None if working_set is None else flag(working_set, "working_set")
-    if smooth:  # Such a loss is no linear program.
+    if loss is not None and loss.smooth:  # Such a loss is no linear program.
         return StructuredSolver()
+    if loss is not None and loss.conic and lp in ("simplex", "ipm"):
+        raise ValueError(
+            f"lp={lp!r} solves linear programs, but complex or grouped rows count by their "
+            "length, which makes a cone program; use lp='auto' or 'structured'"
+        )
     if lp == "auto":
         automatic = Automatic(working_set)
         return WarmStarted(automatic, automatic.warm_effort)
@@ -46,6 +52,9 @@ class Automatic(InTurn):
 
     def in_order(self, problem: StepProblem, control: Control) -> Iterator[StepSolver]:
         stored, separable = problem.jacobian.stored, problem.loss.separable
+        if problem.loss.conic:
+            yield self._by_rows if self._is_tall(problem) and not separable else self._interior
+            return
         if stored and not self._working_set and self._primal.can_solve(problem, control):
             # In a sum, the dual method would spend a pivot on every row that changes sign.
             yield self._primal if separable else self._primal_then_dual

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from supnorm._linalg.explicit import reciprocal
+from supnorm._linalg.groups import rows_of
 from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._linalg.matrices.protocol import Matrix
 from supnorm._linalg.matrices.stored import wrap
@@ -103,11 +104,12 @@ class StepProblem:
             and self.curvature is earlier.curvature
         )
 
-    def restricted(self, rows: Indices) -> "StepProblem":
-        """The problem with only some rows of a maximum: a relaxation."""
+    def restricted(self, terms: Indices) -> "StepProblem":
+        """The problem with only some terms of a maximum: a relaxation."""
+        rows = rows_of(terms, self.loss.group)
         return replace(
             self,
             values=self.values[rows],
             jacobian=wrap(self.jacobian.rows(rows)),
-            loss=self.loss.restricted(rows),
+            loss=self.loss.restricted(terms),
         )

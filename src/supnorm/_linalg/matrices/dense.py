@@ -21,9 +21,6 @@ THREADED_ENTRIES = 3_000_000
 class DenseMatrix(StoredMatrix):
     _array: Floats
 
-    def __init__(self, array: Floats) -> None:
-        self._array = array
-
     def multiply_transposed(self, weights: Floats) -> Floats:
         if self._array.size < THREADED_ENTRIES:
             return weights @ self._array
@@ -62,5 +59,5 @@ class DenseMatrix(StoredMatrix):
                 to_sparse(self._array), constraints, curvature, equalities, previous
             )
         return dense_normal_equations(
-            MixedGram(self._array, self.column_sizes), constraints, curvature, equalities
+            MixedGram(self._array, lambda: self.column_sizes), constraints, curvature, equalities
         )

@@ -1,14 +1,20 @@
 """What dense and sparse Jacobians have in common."""
 
 from functools import cached_property
+from typing import Self
 
 from supnorm._linalg.explicit import column_sizes
+from supnorm._linalg.groups import GroupedRows, Stretch
 from supnorm._types import Explicit, Floats, Indices
 
 
 class StoredMatrix:
     stored = True
     _array: Explicit
+    _grouped: GroupedRows | None = None
+
+    def __init__(self, array: Explicit) -> None:
+        self._array = array
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -30,6 +36,10 @@ class StoredMatrix:
 
     def rows(self, chosen: Indices) -> Explicit:
         return self._array[chosen]
+
+    def stretched(self, by: Stretch) -> Self:
+        self._grouped = self._grouped or GroupedRows(self._array, by.directions.shape[1])
+        return type(self)(self._grouped.stretched(by))
 
     def explicit(self) -> Explicit:
         return self._array

@@ -2,6 +2,7 @@
 
 from typing import Protocol
 
+from supnorm._linalg.groups import Stretch
 from supnorm._linalg.normal.equalities import Equalities
 from supnorm._types import Explicit, Floats, Indices
 
@@ -77,6 +78,9 @@ class Matrix(Protocol):
 
     def explicit(self) -> Explicit:
         """All entries, not to be written to."""
+
+    def stretched(self, by: Stretch) -> "Matrix":
+        """The product, for its normal equations alone. The next one may overwrite it."""
 
     def normal_equations(
         self,

@@ -13,7 +13,7 @@ class SparseMatrix(StoredMatrix):
     _array: Sparse
 
     def __init__(self, array: Sparse) -> None:
-        self._array = array
+        super().__init__(array)
         self._transposed = array.T
 
     @cached_property

@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from supnorm._linalg.matrices.protocol import NormalEquations
+from supnorm._linalg.groups import Stretch
+from supnorm._linalg.matrices.protocol import Matrix, NormalEquations
+from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.normal.dense import dense_normal_equations
 from supnorm._linalg.normal.equalities import Equalities
 from supnorm._memory import require_memory
@@ -106,6 +108,9 @@ class TrigonometricMatrix:
     def explicit(self) -> Explicit:
         return self.rows(np.arange(self.shape[0]))
 
+    def stretched(self, by: Stretch) -> Matrix:
+        return wrap(self.explicit()).stretched(by)
+
     def normal_equations(
         self,
         constraints: Explicit,
@@ -116,10 +121,11 @@ class TrigonometricMatrix:
         # Fresh pages cost as much as filling them, so one array serves every iteration.
         space = cache(lambda: np.empty((self.shape[1], self.shape[1])))
         return dense_normal_equations(
-            lambda weights: self._fill_gram(space(), weights), constraints, curvature, equalities
+            lambda weights: self.fill_gram(space(), weights), constraints, curvature, equalities
         )
 
-    def _fill_gram(self, gram: Floats, weights: Floats) -> Floats:
+    def fill_gram(self, gram: Floats, weights: Floats) -> Floats:
+        """J'DJ, for weights of either sign."""
         order, count = self._order, self._order + 1
         moments = self._moments.execute(self._weighted(self._weighted(weights / 2)).astype(complex))
 

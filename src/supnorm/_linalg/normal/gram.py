@@ -1,6 +1,7 @@
 """J'DJ for a dense J."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import lapack
@@ -40,7 +41,7 @@ class MixedGram:
     The very lightest rows are left out of that span, on the guess that no direction needs them.
     """
 
-    def __init__(self, matrix: Floats, column_sizes: Floats) -> None:
+    def __init__(self, matrix: Floats, column_sizes: Callable[[], Floats]) -> None:
         self._matrix, self._sizes = matrix, column_sizes
         self._single: Floats | None = None
         self._spread: float | None = (
@@ -59,14 +60,13 @@ class MixedGram:
         heavy = np.flatnonzero(weights > limit) if limit else weights
         if heavy.size > weights.size / 3:
             return weighted_gram(self._matrix, weights)
+        sizes = self._sizes()
         if self._single is None:
             self._single = np.empty(self._matrix.shape, np.float32)
-            np.multiply(
-                self._matrix, reciprocal(self._sizes), out=self._single, casting="same_kind"
-            )
+            np.multiply(self._matrix, reciprocal(sizes), out=self._single, casting="same_kind")
         light = weights / limit
         light[(light > 1) | (light < 1e-20)] = 0.0
-        gram = weighted_gram(self._single, light) * np.outer(limit * self._sizes, self._sizes)
+        gram = weighted_gram(self._single, light) * np.outer(limit * sizes, sizes)
         return gram + weighted_gram(self._matrix[heavy], weights[heavy])
 
     def sharpen(self) -> bool:

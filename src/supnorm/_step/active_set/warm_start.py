@@ -68,4 +68,4 @@ class _Attempts:
 
 
 def _can_pivot(problem: StepProblem) -> bool:
-    return problem.curvature is None and problem.jacobian.stored
+    return problem.curvature is None and problem.jacobian.stored and not problem.loss.conic

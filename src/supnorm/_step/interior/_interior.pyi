@@ -40,3 +40,32 @@ class RowBlock:
         t_step: float,
         step: Pairs,
     ) -> None: ...
+
+class ConePairs(Pairs):
+    """Pairs whose first rows form cones. Aiming needs a `ConeBlock` to have weighed them."""
+
+    def __init__(self, rows: int, groups: int, size: int) -> None: ...
+
+class ConeBlock:
+    """The cones of a point. They keep their own weights, and ignore those of the rows."""
+
+    @property
+    def along(self) -> Floats: ...
+    @property
+    def across(self) -> Floats: ...
+    @property
+    def directions(self) -> Floats: ...
+    def __init__(self, point: ConePairs, separable: bool) -> None: ...
+    def weigh(self, weights: Floats, couplings: Floats, compliance: float) -> float: ...
+    def add_multipliers(
+        self, targets: Floats, residuals: Floats, weights: Floats, multipliers: Floats
+    ) -> float: ...
+    def fill_steps(
+        self,
+        targets: Floats,
+        residuals: Floats,
+        weights: Floats,
+        row_steps: Floats,
+        t_step: float,
+        step: Pairs,
+    ) -> None: ...

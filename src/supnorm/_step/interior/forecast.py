@@ -40,5 +40,6 @@ def forecast(
 
 
 def _predicted(point: Iterate, predictor: Direction) -> Floats:
+    stack = point.stack
     multipliers = point.multipliers() + predictor.pairs.dual[0] - predictor.pairs.dual[1]
-    return multipliers / np.abs(multipliers[point.stack.objective]).sum()
+    return multipliers / stack.problem.loss.heights(multipliers[stack.objective]).sum()

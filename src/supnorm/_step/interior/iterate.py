@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from supnorm._step.interior._interior import Pairs
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.protocol import Candidate
@@ -61,14 +59,15 @@ class Iterate:
     """The part of the first residuals that is left."""
 
     def __post_init__(self) -> None:
-        self.pair_count = int(np.count_nonzero(self.pairs.dual))
+        self.pair_count = self.stack.pair_count(self.pairs.dual)
 
     @property
     def gap(self) -> float:
         return self.pairs.complementarity_after(self.pairs, 0.0, 0.0)
 
     def copy(self) -> "Iterate":
-        pairs = _copy(self.pairs)
+        pairs = self.stack.new_pairs()
+        pairs.slack[:], pairs.dual[:] = self.pairs.slack, self.pairs.dual
         # Only an infeasible point's residuals ever change.
         residuals = self.residuals.copy() if self.infeasibility else self.residuals
         activity, offsets = self.activity.copy(), self.offsets.copy()
@@ -98,9 +97,3 @@ class Iterate:
         if self.infeasibility:
             self.residuals *= 1 - primal
             self.infeasibility *= 1 - primal
-
-
-def _copy(original: Pairs) -> Pairs:
-    pairs = Pairs(original.slack.shape[1])
-    pairs.slack[:], pairs.dual[:] = original.slack, original.dual
-    return pairs

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supnorm._step.interior._interior import Pairs, RowBlock
+from supnorm._linalg.groups import Stretch
+from supnorm._step.interior._interior import ConeBlock, ConePairs, Pairs, RowBlock
 from supnorm._step.interior.iterate import Direction, Iterate
 from supnorm._step.interior.normal import StackEquations
 from supnorm._types import EPSILON, Floats
@@ -44,13 +45,23 @@ class NewtonSystem:
             self._weights[stack.objective] = 1.0
         parts = [epigraph.rows for epigraph in stack.epigraphs] + [stack.inequalities, stack.bounds]
         # The blocks that share an epigraph variable come first, in the order of those variables.
+        self._cone_weights: Stretch | None = None
         self._blocks = [
-            RowBlock(
-                point.pairs, rows.start, rows.stop, stack.separable and rows is stack.objective
-            )
+            self._block(rows)
             for rows in parts + [stack.objective] * stack.separable
             if rows.stop > rows.start
         ]
+
+    def _block(self, rows: slice) -> RowBlock | ConeBlock:
+        pairs, stack = self._point.pairs, self._stack
+        if rows is not stack.objective:
+            return RowBlock(pairs, rows.start, rows.stop, False)
+        if not isinstance(pairs, ConePairs):
+            return RowBlock(pairs, rows.start, rows.stop, stack.separable)
+        cones = ConeBlock(pairs, stack.separable)
+        self._weights[rows] = 1.0
+        self._cone_weights = Stretch(cones.along, cones.across, cones.directions)
+        return cones
 
     def factor(self) -> None:
         """Set up for the point as it now is."""
@@ -75,6 +86,8 @@ class NewtonSystem:
             block.weigh(self._weights, self._couplings, stack.problem.loss.smooth)
             for block in self._blocks
         ]
+        if self._cone_weights is not None:
+            self._equations.stretch_rows(self._cone_weights.power(0.5))
         self._border = np.zeros((self._equations.order, len(stack.epigraphs)), order="F")
         for index, epigraph in enumerate(stack.epigraphs):
             self._border[: stack.problem.shape[1], index] = stack.epigraph_column(

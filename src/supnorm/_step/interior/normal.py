@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from supnorm._linalg.groups import Stretch
 from supnorm._linalg.matrices.curvature import UpdatedSolver
 from supnorm._linalg.matrices.dense import SMALL_ORDER
 from supnorm._linalg.matrices.protocol import NormalEquations, NotPositiveDefinite
@@ -40,7 +41,12 @@ class StackEquations:
             bounded = np.isfinite(box.lower) | np.isfinite(box.upper)
             equalities = Equalities(constraints[count:], movable, bounded)
             constraints = constraints[:count]
-        self.equations = jacobian.normal_equations(constraints, stored, equalities, previous)
+        if stack.group > 1:
+            # For the pattern that every later stretch has.
+            count = problem.shape[0] // stack.group
+            jacobian = jacobian.stretched(Stretch.identity(count, stack.group))
+        self._others = constraints, stored, equalities
+        self.equations = jacobian.normal_equations(*self._others, previous)
         self.shift, self._stack, self._work = FIRST_SHIFT, stack, work
         work.library = self.equations.name
 
@@ -52,6 +58,12 @@ class StackEquations:
     def stabilise(self) -> bool:
         """Change to a slower, more accurate form, if there is one."""
         return self.equations.sharpen()
+
+    def stretch_rows(self, roots: Stretch) -> None:
+        """A cone's weight is a block, whose root goes into the rows of f."""
+        stretched = self._stack.problem.jacobian.stretched(roots)
+        self.equations = stretched.normal_equations(*self._others, self.equations)
+        self.equations.sharpen()
 
     def factor(self, weights: Floats) -> None:
         self._assemble(weights)

@@ -17,10 +17,14 @@ from supnorm._step.interior.refinement import Refinement
 from supnorm._step.interior.restart import PathHistory
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.interior.start import centred_start, least_squares_step
-from supnorm._step.interior.stopping import FORESIGHT, NEAR_END, WORTH_A_CHECK, Stopping
+from supnorm._step.interior.stopping import FEASIBLE, FORESIGHT, NEAR_END, WORTH_A_CHECK, Stopping
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate, Control, Solution
 from supnorm._step.scaling import natural_units
+
+REACHES = 1.0, 1e4, 1e8
+"""A start with too little room never becomes feasible. A linear program then has the simplex method
+to fall back on, but cones start again with this much more."""
 
 
 class Path:
@@ -31,7 +35,7 @@ class Path:
         self.units = natural_units(problem)
         self.stack = RowStack(problem)
         self.equations = StackEquations(self.stack, self.units, previous, control.work)
-        recorded = control.has_successor and not problem.loss.smooth
+        recorded = control.has_successor and not (problem.loss.smooth or problem.loss.conic)
         self.history = PathHistory(self.stack) if recorded else None
         # A path that a forecast cuts short makes a poor restart, which costs more than it saves.
         self._forecasts = not control.has_successor and can_forecast(problem)
@@ -60,7 +64,11 @@ class Path:
             if start.value < problem.value_at_zero or self.stack.has_equalities:
                 step = start.step
         decrease = self._control.likely_decrease
-        yield from self.follow(centred_start(self.stack, step, self.units, decrease))
+        for reach in REACHES if problem.loss.conic else REACHES[:1]:
+            point = centred_start(self.stack, step, self.units, decrease, reach)
+            yield from self.follow(point)
+            if point.infeasibility < FEASIBLE:
+                return
 
     def follow(self, point: Iterate) -> Iterator[Solution]:
         """Mehrotra's predictor-corrector method. Yields the iterates that are worth certifying."""

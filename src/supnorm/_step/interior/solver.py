@@ -45,7 +45,7 @@ class StructuredSolver:
             return None
         if (
             np.isfinite(problem.box).all()
-            and np.abs(problem.values).max() > loss.steepest_slopes[0]
+            and loss.heights(problem.values).max() > loss.steepest_slopes[0]
         ):
             return None
         found = self.solve(replace(problem, loss=simpler), control.unobserved())

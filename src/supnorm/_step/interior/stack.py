@@ -6,7 +6,8 @@ one, whose upper limit keeps their common violation from going negative.
 
 The maximum of one signed row is a linear objective. That row has no inequalities,
 only a multiplier of 1. Squares have none either: their multipliers are their values.
-In the other sums, each row of f has an epigraph variable of its own.
+In the other sums, each row of f has an epigraph variable of its own. Where groups of rows count by
+their length, each group is a cone, and takes the place of one row.
 """
 
 from typing import NamedTuple
@@ -14,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from supnorm._linalg.explicit import stack_rows
+from supnorm._step.interior._interior import ConePairs, Pairs
 from supnorm._step.problem import StepProblem
-from supnorm._types import Floats
+from supnorm._types import Floats, Mask
 
 
 class Epigraph(NamedTuple):
@@ -60,6 +62,8 @@ class RowStack:
         self.squares = loss.separable and loss.steepest_slopes[0] == np.inf
         self.separable = loss.separable and not self.squares
         """Whether each row of f has its own epigraph variable."""
+        self.group = loss.group if loss.conic else 1
+        """The rows in each cone; 1 if there are no cones."""
         two_sided = loss.two_sided(count) & (not self.squares)
         self.upper = self.gather(
             np.full(count, np.inf) if self.linear or self.squares else -problem.values,
@@ -73,6 +77,19 @@ class RowStack:
         self.epigraphs = [] if loss.separable or self.linear else [Epigraph(self.objective, 1.0)]
         if elastic.size:
             self.epigraphs.append(Epigraph(self.elastic, problem.penalty))
+
+    def new_pairs(self) -> Pairs:
+        """The slacks and duals of a point, as zeros."""
+        if self.group == 1:
+            return Pairs(self.count)
+        return ConePairs(self.count, self.objective.stop // self.group, self.group)
+
+    def pair_count(self, present: Floats | Mask) -> int:
+        """Given what is non-zero for the pairs that exist. A cone counts as two."""
+        if self.group == 1:
+            return int(np.count_nonzero(present))
+        rows = self.objective.stop
+        return 2 * rows // self.group + int(np.count_nonzero(present[:, rows:]))
 
     def has_layout_of(self, other: "RowStack") -> bool:
         """Whether the two have the same inequalities and epigraphs, whatever their entries."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from supnorm._model.bounds import Box
 from supnorm._step.interior._interior import Pairs
+from supnorm._step.interior.cones import central_duals, eigenvalues
 from supnorm._step.interior.iterate import Iterate
 from supnorm._step.interior.normal import StackEquations
 from supnorm._step.interior.stack import Epigraph, RowStack
@@ -44,15 +45,20 @@ def least_squares_step(stack: RowStack, equations: StackEquations, units: Units)
         enough = 0.5
 
 
-def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) -> Iterate:
-    """A point at `step` whose products of slack and dual are all about equal."""
+def centred_start(
+    stack: RowStack, step: Floats, units: Units, decrease: float, reach: float = 1.0
+) -> Iterate:
+    """A point at `step` whose products of slack and dual are all about equal.
+
+    Its slacks leave room for `reach` times the moves that can be foreseen.
+    """
     problem = stack.problem
     if problem.curvature is not None:
         # A Newton-like step stays near zero, however wide the box. A linear one does not.
         share = min(max(CAUTION * decrease / units.value, 1e-8), 1.0)
         units = replace(units, row=share * units.row)
     activity, room = stack.place(step)
-    least_slacks = _least_slacks(stack, room, activity, units)
+    least_slacks = _least_slacks(stack, room, activity, units, reach)
     if stack.bounded.size:
         # Inside the box from the start, so that every iterate respects it.
         inset = least_slacks[stack.bounds]
@@ -61,26 +67,27 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
         step[stack.bounded] = inner.clip(step[stack.bounded])
         activity, room = stack.place(step)
         room[:, stack.bounds] = np.maximum(room[:, stack.bounds], inset)
-        least_slacks = _least_slacks(stack, room, activity, units)
+        least_slacks = _least_slacks(stack, room, activity, units, reach)
         least_slacks[stack.bounds] = inset
-    pairs, offsets = Pairs(stack.count), np.zeros(stack.count)
+    pairs, offsets = stack.new_pairs(), np.zeros(stack.count)
 
     rows = stack.objective
     if stack.linear:
         offsets[rows] = 1.0
         centre = least_slacks[0] / max(stack.bounded.size, 1)
     elif not problem.loss.separable:
-        centre = _lift(pairs, room, stack.epigraphs[0], least_slacks[0])
+        centre = _lift(pairs, room, stack.epigraphs[0], least_slacks[0], stack.group)
     elif stack.squares:
         offsets[rows] = problem.values + activity[rows]
         pair_count = max(np.isfinite(room).sum(), 1)
         centre = least_slacks[0] ** 2 / LEAST_SLACK * problem.shape[0] / pair_count
     else:
         above, below = problem.loss.steepest_slopes
-        room[:, rows] += np.abs(room[0, rows]) + least_slacks[0]
-        pairs.dual[:, rows] = [[below / 2], [above / 2]]
+        heights = problem.loss.heights(room[0, rows])
+        room[:, rows] += np.repeat(heights, stack.group) + least_slacks[0]
+        pairs.dual[:, rows] = np.array([[below], [above]]) / (2 * stack.group)
         offsets[rows] = (above - below) / 2
-        centre = float((room[:, rows] * pairs.dual[:, rows]).mean())
+        centre = stack.group * float((room[:, rows] * pairs.dual[:, rows]).mean())
     if stack.elastic.stop > stack.elastic.start:
         count = np.isfinite(room[:, stack.elastic]).sum()
         least_slack = max(centre * count / problem.penalty, -room[:, stack.elastic].min())
@@ -96,7 +103,9 @@ def centred_start(stack: RowStack, step: Floats, units: Units, decrease: float) 
     return Iterate(stack, step, activity, pairs, residuals, offsets, float(residuals.any()))
 
 
-def _least_slacks(stack: RowStack, room: Floats, activity: Floats, units: Units) -> Floats:
+def _least_slacks(
+    stack: RowStack, room: Floats, activity: Floats, units: Units, reach: float
+) -> Floats:
     """A slack for each row that leaves space for the moves which feasibility will need."""
 
     def over_stack(units: Units) -> Floats:
@@ -109,18 +118,20 @@ def _least_slacks(stack: RowStack, room: Floats, activity: Floats, units: Units)
     violations = np.maximum(-room.min(axis=0), 0.0)
     needed = (violations / over_stack(units))[stack.inequalities].max(initial=0.0) * units.row
     elastic = problem.penalty * violations[stack.elastic].max(initial=0.0)
-    unit = max(unit, needed, elastic / (units.value / units.row))
+    unit = reach * max(unit, needed, elastic / (units.value / units.row))
     least_slacks = LEAST_SLACK * over_stack(natural_units(problem, unit))
     hard = slice(stack.inequalities.start, stack.count)
     least_slacks[hard] = np.minimum(least_slacks[hard], (room[0, hard] + room[1, hard]) / 2)
     return least_slacks
 
 
-def _lift(pairs: Pairs, room: Floats, epigraph: Epigraph, least_slack: float) -> float:
+def _lift(
+    pairs: Pairs, room: Floats, epigraph: Epigraph, least_slack: float, group: int = 1
+) -> float:
     """Put t `least_slack` above its highest row, share its cost out, and return each s z."""
     block = room[:, epigraph.rows]
-    block -= block.min()
+    block -= eigenvalues(block, group).min()
     block += least_slack
-    centre = epigraph.cost / (1 / block).sum()
-    pairs.dual[:, epigraph.rows] = centre / block
+    centre = epigraph.cost / (1 / eigenvalues(block, group)).sum()
+    pairs.dual[:, epigraph.rows] = central_duals(block, group, centre)
     return float(centre)

@@ -19,6 +19,12 @@ class Loss(ABC):
     smooth = False
     """Whether each term is r^2 / 2 near zero, so that no linear program can state the loss."""
 
+    group = 1
+    """How many consecutive rows make one term. Heights, slacks and indices are those of terms."""
+
+    conic = False
+    """Whether the terms are second-order cones, which no linear program can state either."""
+
     @property
     def is_norm(self) -> bool:
         """Whether every row counts by its magnitude."""

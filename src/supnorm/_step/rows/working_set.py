@@ -2,13 +2,15 @@
 
 At most n + 1 rows decide a maximum. So solve for a few rows, add those that the answer
 leaves above their maximum, and repeat. The relaxation's multipliers, padded with zeros,
-certify the whole problem. The rows that mattered are kept for the next problem.
+certify the whole problem. The rows that mattered are kept for the next problem. A group of
+rows joins as one.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from supnorm._linalg.groups import rows_of
 from supnorm._step.certificate import certify
 from supnorm._step.problem import StepProblem
 from supnorm._step.protocol import Candidate, Control, Solution, StepSolver
@@ -31,8 +33,8 @@ class WorkingSet:
         self._previous: StepProblem | None = None
 
     def solve(self, problem: StepProblem, control: Control) -> Solution:
-        count, size = problem.shape
-        if problem.loss.separable or count <= 2 * batch_size(size):
+        (count, size), group = problem.shape, problem.loss.group
+        if problem.loss.separable or count <= 2 * group * batch_size(size):
             return self._inner.solve(problem, control)
         units = natural_units(problem)
         relaxation = self._first_relaxation(problem)
@@ -47,7 +49,7 @@ class WorkingSet:
                 relaxation, replace(control, accuracy=accuracy, observer=None)
             )
             multipliers = np.zeros(count)
-            multipliers[self._rows] = partial.multipliers
+            multipliers[rows_of(self._rows, group)] = partial.multipliers
             candidate = Candidate(partial.step, multipliers, partial.constraint_multipliers)
             solution = certify(problem, candidate, units, control.accuracy)
             self._heights = problem.loss.heights(solution.rows)
@@ -60,10 +62,11 @@ class WorkingSet:
             relaxation = self._restrict(problem, np.concatenate([self._rows, joining]))
 
     def _first_relaxation(self, problem: StepProblem) -> StepProblem:
-        count, size = problem.shape
+        group = problem.loss.group
+        count, size = problem.shape[0] // group, problem.shape[1]
         if problem.has_matrices_of(self._previous):
             kept = self._relaxation
-            values = problem.values[self._rows]
+            values = problem.values[rows_of(self._rows, group)]
             return replace(problem, values=values, jacobian=kept.jacobian, loss=kept.loss)
         heights = problem.loss.heights(problem.values)
         if self._previous is None or self._previous.shape != problem.shape:
