@@ -34,6 +34,13 @@ GIVEN = [
     ("rosenbrock", 2000, {}, peers.lbfgsb),
     ("spectrum", 25, {}, peers.slsqp),
 ]
+COMPLEX = [
+    ("antenna", 40, {"modulus": False}, peers.antenna),
+    ("transformer", 3, {"modulus": False}, peers.slsqp),
+    ("transformer", 8, {"modulus": False}, peers.slsqp),
+]
+"""We get the complex residuals, and the peer their moduli or its own cone program."""
+
 FURTHER = [
     ("driving", 200, {}, peers.ipopt),
     ("linkage", 60, {}, peers.ipopt),
@@ -51,6 +58,8 @@ def compare(module, name, size, keywords, peer):
     start = time.perf_counter()
     result = getattr(supnorm, call)(**arguments, max_time=peers.LIMIT)
     ours = time.perf_counter() - start
+    if "modulus" in keywords:
+        job = getattr(module, name)(size)
     x, theirs = peer(job)
     value, violation = peers.measure(job, x)
     label = ", ".join([str(size), *(f"{key}={one!r}" for key, one in keywords.items())])
@@ -68,7 +77,11 @@ if __name__ == "__main__":
     print(
         ROW.format("job", "status", "seconds", "objective", "peer", "seconds", "objective", "ratio")
     )
-    for module, cases in ((nonlinear_jobs, GIVEN), (further_jobs, FURTHER)):
+    for module, cases in (
+        (nonlinear_jobs, GIVEN),
+        (nonlinear_jobs, COMPLEX),
+        (further_jobs, FURTHER),
+    ):
         chosen = [case for case in cases if case[0] in sys.argv[1:] or not sys.argv[1:]]
         if ratios := [compare(module, *case) for case in chosen]:
             print(f"geometric mean of the ratios: {np.exp(np.log(ratios).mean()):.2f}")

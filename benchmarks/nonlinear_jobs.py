@@ -17,7 +17,7 @@ def _rows(values, columns, n):
     return sp.csr_matrix((values[keep], (rows[keep], columns[keep])), (len(values), n))
 
 
-def antenna(elements=40, seed=0):
+def antenna(elements=40, seed=0, modulus=True):
     """Complex weights of an uneven line array for a flat-topped beam: least max |A w - b|."""
     place = 0.5 * np.arange(elements) + 0.1 * noise(elements, 1, seed)
     u = np.linspace(-1, 1, 25 * elements)
@@ -26,6 +26,9 @@ def antenna(elements=40, seed=0):
     b = 1.0 * (abs(u - 0.2) < 0.15)
     w = np.linalg.lstsq(A, b, rcond=None)[0]
     C = np.c_[A, 1j * A]
+    if not modulus:
+        start = np.r_[w.real, w.imag]
+        return "fit", {"residual": lambda x: C @ x - b, "x0": start, "jac": lambda _: C}
 
     def jac(x):
         r = C @ x - b
@@ -285,19 +288,22 @@ def spread(points=100, seed=0):
     }
 
 
-def transformer(sections=3, seed=0):
+def transformer(sections=3, seed=0, modulus=True):
     """Bandler's 10:1 line transformer over a 100% band: lengths and impedances, no Jacobian."""
     frequency = np.linspace(0.5, 1.5, 20 * sections + 1)
 
-    def fun(x):
+    def reflection(x):
         z = 10.0
         for length, line in zip(x[:sections][::-1], x[sections:][::-1], strict=True):
             c, s = np.cos(np.pi / 2 * length * frequency), np.sin(np.pi / 2 * length * frequency)
             z = line * (z * c + 1j * line * s) / (line * c + 1j * z * s)
-        return abs((z - 1) / (z + 1))
+        return (z - 1) / (z + 1)
 
     taper = np.r_[np.ones(sections), 10 ** ((np.arange(sections) + 0.5) / sections)]
-    return "minimax", {"fun": fun, "x0": taper * (1 + 0.2 * noise(2 * sections, 1, seed))}
+    x0 = taper * (1 + 0.2 * noise(2 * sections, 1, seed))
+    if not modulus:
+        return "fit", {"residual": reflection, "x0": x0}
+    return "minimax", {"fun": lambda x: abs(reflection(x)), "x0": x0}
 
 
 def rosenbrock(n=300, seed=0):

@@ -29,8 +29,11 @@ def with_clarabel_on_cones(data, tolerance, method="faer"):
     tails = [-A, sp.eye_array(b.size, squared)]
     G = sp.block_array([[None, -bounds, None], [tails[0], None, tails[1]]], format="csr")
     order = np.c_[np.arange(count), count + np.arange(b.size).reshape(count, group)].ravel()
-    rows, limits = [G[order]], [np.r_[np.zeros(count), -b][order]]
-    cones = [clarabel.SecondOrderConeT(group + 1)] * count
+    h = np.r_[np.zeros(count), -b][order]
+    # The empty rows that pad a group are ours to bear.
+    used = (abs(G).sum(axis=1)[order] > 0) | (h != 0)
+    rows, limits = [G[order[used]]], [h[used]]
+    cones = [clarabel.SecondOrderConeT(one) for one in used.reshape(count, -1).sum(axis=1)]
     for matrix, lower, upper in _limits(data, size):
         matrix = sp.hstack([matrix, sp.csr_array((matrix.shape[0], G.shape[1] - size))], "csr")
         equal = lower == upper
@@ -50,7 +53,9 @@ def with_clarabel_on_cones(data, tolerance, method="faer"):
     P.eliminate_zeros()
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.direct_solve_method = False, method
-    settings.tol_gap_abs, settings.tol_gap_rel, settings.tol_feas = tolerance, 0.0, tolerance
+    settings.tol_gap_abs, settings.tol_gap_rel = tolerance, 0.0
+    # The residuals of all rows add up in a sum.
+    settings.tol_feas = min(tolerance, max(settings.tol_feas, tolerance / b.size))
 
     def solve():
         found = clarabel.DefaultSolver(P, cost, G, h, cones, settings).solve()

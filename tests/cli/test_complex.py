@@ -104,7 +104,7 @@ def test_the_written_forms():
         (("compare", "A.mtx", "b.mtx"), "b.mtx is complex"),
         (("compare", "sparse.npz", "A.mtx"), "sparse.npz is complex"),
         (("fit", "holes.npy", "--y", 1), "table of real numbers"),
-        (("fit", "t.csv", "--y", "y", "--drop-missing"), "line 3: '3+4i' in column 'y' is complex"),
+        (("fit", "t.csv", "--y", "y"), "line 3: '3+4i' in column 'y' is complex"),
         (("fit", "saved.txt", "--y", 2), "the numbers are complex"),
         (("solve", "A.mtx", "holes.npy"), "b must be finite, but is NaN in row 2"),
         (("solve", "A.mtx", "b.mtx", "--lp", "simplex"), "simplex"),

@@ -145,8 +145,6 @@ def broken_sparse():
         ({"A": T}, ValueError, "A must be a matrix"),
         ({"A": np.empty((0, 2)), "b": []}, ValueError, "A is empty"),
         ({"A": [[1, 2], [3]]}, ValueError, "A is not a rectangular"),
-        ({"A": LINE * 1j}, TypeError, "A is complex"),
-        ({"A": sp.csr_array(LINE * 1j)}, TypeError, "A is complex"),
         ({"A": np.where(LINE == 0, np.nan, LINE)}, ValueError, "A .* NaN in row 100, column 0"),
         ({"A": sp.csr_array([[1, 0], [0, np.inf]])}, ValueError, "infinite in row 1, column 1"),
         ({"A": broken_sparse()}, ValueError, "A is a malformed"),

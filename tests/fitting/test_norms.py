@@ -234,16 +234,9 @@ def test_curve_fit_with_a_jacobian_and_a_grid():
         ),
         (lambda: linear_fit(*system(0), quantile=1), ValueError, "quantile must be above 0"),
         (lambda: linear_fit(*system(0), f_scale=2), ValueError, "f_scale goes with"),
-        (lambda: fit(lambda x: 1j * x, [1]), TypeError, "residual is complex"),
         (lambda: fit(np.sin, [1], weights=[1, 2]), ValueError, "weights must have 1 entries"),
         (lambda: curve_fit(decay, [1, np.nan], [1, 2], [1, 1]), ValueError, "xdata .* row 1"),
-        (lambda: curve_fit(decay, [1, 2], [1j, 2], [1, 1]), TypeError, "ydata is complex"),
         (lambda: curve_fit(decay, [1, 2, 3], [1, 2], [1, 1]), ValueError, "shape of ydata"),
-        (
-            lambda: curve_fit(lambda t, a: 1j * t, [1, 2], [1, 2], [1]),
-            TypeError,
-            "model is complex",
-        ),
     ],
 )
 def test_bad_input_is_named(call, error, message):

@@ -21,7 +21,7 @@ import supnorm
 from supnorm import Status
 from supnorm._smooth.rosen.options import VARIANTS
 from tests.minimax.families import KINDS, Quadratics, RandomProblem
-from tests.trust import awkward_functions, awkward_input
+from tests.trust import awkward_functions, awkward_input, cones
 from tests.trust.referee import Polytope, is_local_fit, is_minimum, is_stationary
 from tests.trust.trials import (
     BACK_ENDS,
@@ -293,6 +293,8 @@ SHARES = {
     curve_fit: 8,
     sequential: 6,
     unconstrained: 6,
+    cones.linear_cones: 10,
+    cones.nonlinear_cones: 4,
     media: 5,
     series: 3,
     design_fir: 3,

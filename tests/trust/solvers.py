@@ -20,7 +20,7 @@ LOSSES = {
     "inf": lambda residual: np.abs(residual).max(),
     1: lambda residual: np.abs(residual).sum(),
     2: np.linalg.norm,
-    "huber": lambda residual: huber(1, residual).sum(),
+    "huber": lambda residual: huber(1, np.abs(residual)).sum(),
     "squares": lambda residual: residual @ residual / 2,
 }
 

@@ -181,8 +181,14 @@ def test_data_that_are_not_finite_are_refused_by_row(solver, bad):
 
 
 @for_solvers()
-def test_complex_data_are_refused(solver):
-    with pytest.raises(TypeError, match="complex"):
+def test_complex_data_count_by_their_modulus_or_are_refused(solver):
+    name, *choices = solver.name.split("-")
+    if name.endswith("fit") and "blocks" not in name and not {"simplex", "ipm"} & set(choices):
+        result = solver(b=Y + 1j * Y[::-1])
+        assert result.success
+        assert result.fun == pytest.approx(solver.value(result.x, b=Y + 1j * Y[::-1]))
+        return
+    with pytest.raises((TypeError, ValueError), match="complex"):
         solver(b=Y + 1j)
 
 

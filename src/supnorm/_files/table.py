@@ -129,7 +129,7 @@ class Table:
                     f"{cell!r} in {where} does not go with the decimal mark {mark!r} of the rest",
                     self._rows[row].line,
                 )
-            if is_complex(cell):
+            if is_complex(cell) and not allow_missing:
                 raise self.error(
                     f"{cell!r} in {where} is complex, and a table must be real",
                     self._rows[row].line,

@@ -1,13 +1,14 @@
-"""The four types of linear-phase filter. Frequencies are in cycles per sample."""
+"""A filter's response without its delay. Frequencies are in cycles per sample."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.polynomial.polynomial import polyval
 
-from supnorm._types import Floats, Sparse
+from supnorm._types import Floats, Numbers, Sparse
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,15 @@ class LinearPhase:
 
     numtaps: int
     antisymmetric: bool
+
+    @property
+    def size(self) -> int:
+        return self.multiples.size
+
+    @property
+    def ripples(self) -> float:
+        """About how many peaks the error has."""
+        return self.size
 
     @cached_property
     def multiples(self) -> Floats:
@@ -44,3 +54,43 @@ class LinearPhase:
         taps = np.append(centre - self.multiples, centre + self.multiples).astype(int)
         halves = np.repeat([0.5, -0.5 if self.antisymmetric else 0.5], terms.size)
         return sp.csr_array((halves, (taps, np.tile(terms, 2))), (self.numtaps, terms.size))
+
+
+@dataclass(frozen=True)
+class Delayed:
+    """Any real taps, which are the coefficients too. The amplitude is complex.
+
+    In `quadrature` it is turned by a right angle, as that of antisymmetric taps is.
+    """
+
+    numtaps: int
+    delay: float
+    quadrature: bool
+
+    @property
+    def size(self) -> int:
+        return self.numtaps
+
+    @property
+    def ripples(self) -> float:
+        return self.numtaps / 2
+
+    @property
+    def forced_zeros(self) -> list[float]:
+        return [0.0] * self.quadrature
+
+    def matrix(self, frequencies: Floats) -> Numbers:
+        phases = np.outer(2 * np.pi * frequencies, self.delay - np.arange(self.numtaps))
+        return np.exp(1j * phases) / (1j if self.quadrature else 1)
+
+    def amplitude(self, coefficients: Floats, frequencies: Floats) -> Numbers:
+        angles = 2j * np.pi * frequencies
+        sums = np.exp(self.delay * angles) * polyval(np.exp(-angles), coefficients)
+        return sums / (1j if self.quadrature else 1)
+
+    @cached_property
+    def to_taps(self) -> Sparse:
+        return sp.eye_array(self.numtaps, format="csr")
+
+
+Phase: TypeAlias = LinearPhase | Delayed

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supnorm._filters.amplitude import LinearPhase
+from supnorm._filters.amplitude import Phase
 from supnorm._model.arrays import as_floats, as_vector, require_finite
 from supnorm._model.settings import number
 from supnorm._types import Floats
@@ -28,13 +28,19 @@ class Band:
     limit: float | None = None
     """The most that the error may be, if that is a constraint and not part of the objective."""
 
-    def error(self, phase: LinearPhase, coefficients: Floats, frequencies: Floats) -> Floats:
+    def error(self, phase: Phase, coefficients: Floats, frequencies: Floats) -> Floats:
         amplitude = phase.amplitude(coefficients, frequencies)
         return self.weight(frequencies) * (amplitude - self.desired(frequencies))
 
 
 def as_bands(
-    bands: ArrayLike, desired: Any, weight: Any, ripple: Any, fs: float, differentiator: bool
+    bands: ArrayLike,
+    desired: Any,
+    weight: Any,
+    ripple: Any,
+    fs: float,
+    differentiator: bool,
+    allow_complex: bool,
 ) -> list[Band]:
     edges = as_vector(as_floats(bands, "bands").ravel(), "bands") / fs
     if edges.size % 2 or (np.diff(edges) < 0).any() or edges[0] < 0 or edges[-1] > 0.5:
@@ -55,7 +61,7 @@ def as_bands(
         band = Band(
             low,
             high,
-            _profile(gain, fs, "desired"),
+            _profile(gain, fs, "desired", allow_complex),
             _profile(importance if limit is None else 1.0, fs, "weight"),
             limit,
         )
@@ -72,7 +78,7 @@ def gaps_between(bands: list[Band], max_gain: float) -> list[Band]:
     return [Band(low, high, np.zeros_like, np.ones_like, max_gain) for low, high in gaps]
 
 
-def require_attainable(bands: list[Band], phase: LinearPhase, fs: float) -> None:
+def require_attainable(bands: list[Band], phase: Phase, fs: float) -> None:
     for band in bands:
         for zero in set(phase.forced_zeros) & {band.low, band.high}:
             at_zero, in_middle = np.abs(band.desired(np.array([zero, (band.low + band.high) / 2])))
@@ -93,21 +99,23 @@ def _per_band(given: Any, count: int, name: str) -> list[Any]:
     return items
 
 
-def _profile(given: Any, fs: float, name: str) -> Profile:
+def _profile(given: Any, fs: float, name: str, allow_complex: bool = False) -> Profile:
     least = 0.0 if name == "weight" else -np.inf
     if not callable(given):
         constant = number(given, name, above=least)
         return lambda frequencies: np.full(frequencies.shape, constant)
 
     def profile(frequencies: Floats) -> Floats:
-        values = as_floats(given(fs * frequencies), f"the value of {name}")
+        values = as_floats(
+            given(fs * frequencies), f"the value of {name}", allow_complex=allow_complex
+        )
         if values.shape not in ((), frequencies.shape):
             raise ValueError(
                 f"{name} must return a value for each frequency, got shape {values.shape}"
             )
         values = np.broadcast_to(values, frequencies.shape)
         require_finite(values, f"the value of {name}")
-        if (values < least).any():
+        if (values.real < least).any():
             raise ValueError(
                 f"{name} is negative at frequency {fs * frequencies[values.argmin()]:g}"
             )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from supnorm._filters.amplitude import LinearPhase
+from supnorm._filters.amplitude import Delayed, LinearPhase, Phase
 from supnorm._filters.bands import Band, as_bands, gaps_between, require_attainable
 from supnorm._filters.exchange import Exchange
 from supnorm._filters.peaks import find_peaks, grid
@@ -44,6 +44,7 @@ def design_fir(
     fs: float = 1.0,
     max_gain: float | None = None,
     type: str = "bandpass",
+    delay: float | None = None,
     ripple: Any = None,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
@@ -55,7 +56,7 @@ def design_fir(
     verbose: int = 0,
     callback: Callback | None = None,
 ) -> Result:
-    """Design the linear-phase FIR filter with the least weighted ripple.
+    """Design the FIR filter with the least weighted ripple: of linear phase, or for a `delay`.
 
     Parameters
     ----------
@@ -74,6 +75,10 @@ def design_fir(
     type : {"bandpass", "differentiator", "hilbert"}
         As in `scipy.signal.remez`: symmetric taps; antisymmetric ones, with `desired` a slope
         per unit of ``f / fs`` and the error divided by that; or just antisymmetric ones.
+    delay : float, optional
+        The wanted delay in samples, in place of linear phase. The taps are real and need no
+        symmetry, and the error is complex: the response with that delay removed, less `desired`.
+        A function may then give complex gains. The other two types add a right angle of phase.
     ripple : sequence, optional
         For each band the largest error allowed, or None for one whose error is minimised.
     bounds, constraints : optional
@@ -81,6 +86,7 @@ def design_fir(
     grid_density : int
         Points per ripple at which peaks are sought. Raise it for responses with fine detail.
     lp : {"auto", "structured", "simplex", "ipm"}
+        With a `delay`, only the first two.
     tol : float
         Success needs the true ripple within this part of `lower_bound`, or down at rounding.
     max_iter, max_time, verbose, callback
@@ -102,8 +108,13 @@ def design_fir(
     monitor = Monitor(max_iter, max_time, verbose, callback)
     kind, fs = one_of(type, TYPES, "type"), number(fs, "fs", above=0.0)
     antisymmetric = kind != "bandpass"
-    phase = LinearPhase(count(numtaps, "numtaps", least=1 + antisymmetric), antisymmetric)
-    specified = as_bands(bands, desired, weight, ripple, fs, kind == "differentiator")
+    numtaps = count(numtaps, "numtaps", least=1 + antisymmetric)
+    phase: Phase = LinearPhase(numtaps, antisymmetric)
+    if delay is not None:
+        phase = Delayed(numtaps, number(delay, "delay"), antisymmetric)
+    specified = as_bands(
+        bands, desired, weight, ripple, fs, kind == "differentiator", delay is not None
+    )
     require_attainable(specified, phase, fs)
     gaps = gaps_between(
         specified, np.inf if max_gain is None else number(max_gain, "max_gain", above=0.0)
@@ -120,6 +131,8 @@ def design_fir(
     )
     status = monitor.run(exchange.run)
     result = _describe(exchange, phase, specified, fs)
+    if delay is not None:
+        result.delay = float(delay)
     coefficients = exchange.best.coefficients
     result.gain = _largest_gain(phase, coefficients, gaps)
     advice = STALLED_ADVICE if status is Status.STALLED else ""
@@ -134,7 +147,7 @@ def design_fir(
     return monitor.finish(result, reviewed, advice)
 
 
-def _on_coefficients(phase: LinearPhase, constraints: ConstraintsLike) -> DistinctRows:
+def _on_coefficients(phase: Phase, constraints: ConstraintsLike) -> DistinctRows:
     """The taps' symmetry makes repeats of its own, such as the two parts of a complex gain."""
     rows = as_linear_rows(name_constraints(constraints), phase.numtaps)
     matrix = to_dense(rows.matrix @ phase.to_taps)
@@ -143,20 +156,20 @@ def _on_coefficients(phase: LinearPhase, constraints: ConstraintsLike) -> Distin
     return without_repeats(replace(rows, matrix=matrix))
 
 
-def _with_bounds(rows: DistinctRows, phase: LinearPhase, bounds: BoundsLike) -> StepConstraints:
+def _with_bounds(rows: DistinctRows, phase: Phase, bounds: BoundsLike) -> StepConstraints:
     box = as_box(bounds, phase.numtaps)
     bounded = box.bounded()
     matrix = np.concatenate([to_dense(rows.matrix), to_dense(phase.to_taps[bounded])])
     return StepConstraints.hard(matrix, rows.limits.followed_by(box.take(bounded)))
 
 
-def _largest_gain(phase: LinearPhase, coefficients: Floats, bands: list[Band]) -> float:
+def _largest_gain(phase: Phase, coefficients: Floats, bands: list[Band]) -> float:
     amplitude = partial(phase.amplitude, coefficients)
     grids = (grid(band, phase.numtaps * (band.high - band.low), 8) for band in bands)
     return max((float(find_peaks(amplitude, one)[1].max()) for one in grids), default=0.0)
 
 
-def _describe(exchange: Exchange, phase: LinearPhase, bands: list[Band], fs: float) -> Result:
+def _describe(exchange: Exchange, phase: Phase, bands: list[Band], fs: float) -> Result:
     design = exchange.best
     peaks = list(zip(bands, design.peaks[: len(bands)], strict=True))
     free = [(band, points) for band, (points, _) in peaks if band.limit is None]

@@ -3,6 +3,8 @@
 A fit on any grid bounds the true ripple from below, and its peaks bound it from above.
 Wide gaps between the bands make the terms nearly dependent on the grid, so every fit is made
 in one orthonormal basis, and for the change from the previous one.
+
+Complex errors are cones in the objective. A limit on them is a polygon, which each peak cuts.
 """
 
 from dataclasses import dataclass
@@ -11,17 +13,18 @@ from functools import partial
 import numpy as np
 import scipy.linalg
 
-from supnorm._filters.amplitude import LinearPhase
+from supnorm._filters.amplitude import Delayed, Phase
 from supnorm._filters.bands import Band
 from supnorm._filters.peaks import find_peaks, grid
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._model.bounds import Box, as_box
+from supnorm._model.complex_parts import matrix_of_parts, to_parts
 from supnorm._model.constraints import FEASIBILITY
 from supnorm._model.monitor import Monitor
 from supnorm._model.result import Status
 from supnorm._step.choice import step_solver
 from supnorm._step.feasibility import find_contradiction
-from supnorm._step.losses import Maximum
+from supnorm._step.losses import Lengths, Loss, Maximum
 from supnorm._step.problem import StepConstraints, StepProblem
 from supnorm._step.protocol import Accuracy, Control, Solution
 from supnorm._types import Floats
@@ -33,6 +36,9 @@ KEPT = 0.9
 
 MARGIN = 1e-5
 """Limits are met on the grid with this much to spare, so that they also hold between its points."""
+
+POLYGON = np.exp(-0.25j * np.pi * np.arange(4))
+"""Turned by each of these, the real part of a complex error is limited on both sides."""
 
 NOISE = 2e-14
 """An error below this part of the gain, times the number of taps, is lost in rounding."""
@@ -56,7 +62,7 @@ class Exchange:
 
     def __init__(
         self,
-        phase: LinearPhase,
+        phase: Phase,
         bands: list[Band],
         on_taps: StepConstraints,
         density: int,
@@ -67,19 +73,21 @@ class Exchange:
         self._phase = phase
         self._bands = bands
         self._on_taps = on_taps
-        self._lp = lp
+        self._lp, self._complex = lp, isinstance(phase, Delayed)
         self._tol = tol
         self._monitor = monitor
         self.control = Control(Accuracy(of_value=tol / 20), deadline=monitor.deadline)
         covered = sum(band.high - band.low for band in bands) or 1.0
-        peaks = [phase.multiples.size * (band.high - band.low) / covered for band in bands]
+        peaks = [phase.ripples * (band.high - band.low) / covered for band in bands]
         self._base = [
             grid(band, count, FIRST_DENSITY) for band, count in zip(bands, peaks, strict=True)
         ]
         self._fine = [grid(band, count, density) for band, count in zip(bands, peaks, strict=True)]
         self._added = [np.empty(0) for _ in bands]
+        self._turns = [np.empty(0, complex) for _ in bands]
+        """What makes the error real and positive at each added frequency, as it was then."""
         self.lower_bound, self.multipliers = 0.0, np.zeros(on_taps.count)
-        self.best = self._measure(np.zeros(phase.multiples.size))
+        self.best = self._measure(np.zeros(phase.size))
         self._noise = NOISE * phase.numtaps * self.best.ripple
 
     def run(self) -> Status:
@@ -91,7 +99,7 @@ class Exchange:
                 return Status.OPTIMAL
             self._monitor.check()
             problem = self._step_problem(design)
-            solution = step_solver(self._lp).solve(problem, self.control)
+            solution = step_solver(self._lp, loss=problem.loss).solve(problem, self.control)
             if not solution.feasible and find_contradiction(
                 problem, step_solver(self._lp), self.control
             ):
@@ -113,7 +121,8 @@ class Exchange:
     def _start(self) -> Design:
         """Choose the basis, and fit by least squares, which may already reach the noise."""
         blocks = [
-            self._rows(band, points) for band, points in zip(self._bands, self._base, strict=True)
+            self._real_rows(band, points)
+            for band, points in zip(self._bands, self._base, strict=True)
         ]
         free = [
             block for band, block in zip(self._bands, blocks, strict=True) if band.limit is None
@@ -151,10 +160,24 @@ class Exchange:
             frequencies
         )
 
+    def _real_rows(self, band: Band, frequencies: Floats) -> tuple[Floats, Floats]:
+        matrix, target = self._rows(band, frequencies)
+        if not self._complex:
+            return matrix, target
+        return matrix_of_parts(matrix, complex_variables=False), to_parts(target)
+
+    def _grid_rows(self, index: int) -> tuple[Floats, Floats]:
+        band, base, added = self._bands[index], self._base[index], self._added[index]
+        if not self._complex or band.limit is None:
+            return self._real_rows(band, np.union1d(base, added))
+        matrix, target = self._rows(band, np.append(np.repeat(base, POLYGON.size), added))
+        turns = np.append(np.tile(POLYGON, base.size), self._turns[index])
+        return (turns[:, None] * matrix).real, (turns * target).real
+
     def _step_problem(self, design: Design) -> StepProblem:
         rows, errors, limits = [], [], []
-        for band, base, added in zip(self._bands, self._base, self._added, strict=True):
-            matrix, target = self._rows(band, np.union1d(base, added))
+        for index, band in enumerate(self._bands):
+            matrix, target = self._grid_rows(index)
             rows.append(matrix)
             errors.append(matrix @ design.coefficients - target)
             limits.append(np.full(target.size, (1 - MARGIN) * (band.limit or np.nan)))
@@ -171,7 +194,8 @@ class Exchange:
                 np.append((limit - error)[~free], room.upper),
             ),
         )
-        loss = Maximum(np.ones(np.count_nonzero(free), dtype=bool))
+        loss: Loss = Maximum(np.ones(np.count_nonzero(free) // (1 + self._complex), dtype=bool))
+        loss = Lengths(loss, 2) if self._complex else loss
         return StepProblem(
             error[free], wrap(matrix[free]), loss, as_box(None, matrix.shape[1]), constraints
         )
@@ -205,5 +229,7 @@ class Exchange:
         for index, band in enumerate(self._bands):
             earlier = self._added[index]
             errors = np.abs(band.error(self._phase, design.coefficients, earlier))
-            kept = earlier[errors >= KEPT * (band.limit or self.lower_bound)]
-            self._added[index] = np.append(kept, design.peaks[index][0])
+            kept, peaks = errors >= KEPT * (band.limit or self.lower_bound), design.peaks[index][0]
+            turns = np.exp(-1j * np.angle(band.error(self._phase, design.coefficients, peaks)))
+            self._added[index] = np.append(earlier[kept], peaks)
+            self._turns[index] = np.append(self._turns[index][kept], turns)

@@ -36,10 +36,11 @@ def curve_fit(
     model : callable
         ``model(xdata, *params)`` gives an array shaped like `ydata`.
     xdata : array_like or object
-        A list, tuple or array is converted to floats and must be finite. Data of pandas, Polars
-        or xarray keep their type and labels, and their numbers become float64. Other objects are
-        passed to `model` as they are.
+        A list, tuple or array is converted to double precision and must be finite. Data of pandas,
+        Polars or xarray keep their type and labels, and their numbers become float64. Other objects
+        are passed to `model` as they are.
     ydata : array_like
+        Complex data, or a complex model, count by the modulus of their difference.
     p0 : array_like, shape (n,)
         The starting parameters.
     norm : {"inf", 1, 2, "huber"}
@@ -48,7 +49,7 @@ def curve_fit(
     jac : callable, True, "2-point", "3-point" or "cs", optional
         ``jac(xdata, *params)`` gives the model's m x n Jacobian; True if `model` returns both.
     **keywords
-        Passed to `fit`: `bounds`, `constraints`, `f_scale`, `tol` and the rest.
+        Passed to `fit`: `bounds`, `constraints`, `f_scale`, `group`, `tol` and the rest.
 
     Returns
     -------
@@ -67,11 +68,11 @@ def curve_fit(
     if not callable(model):
         raise TypeError(f"model must be callable, got {type(model).__name__}")
     xdata = as_xdata(xdata)
-    shape = as_floats(ydata, "ydata").shape
-    target = as_vector(np.ravel(ydata), "ydata")
+    shape = as_floats(ydata, "ydata", allow_complex=True).shape
+    target = as_vector(np.ravel(ydata), "ydata", allow_complex=True)
     return fit(
         _Residual(_Unpacked(model, xdata), target, shape, paired=jac is True),
-        as_vector(p0, "p0"),
+        as_vector(p0, "p0", allow_complex=True),
         _Unpacked(jac, xdata) if callable(jac) else jac,
         norm=norm,
         weights=np.ravel(weights)
@@ -132,7 +133,6 @@ class _Residual:
             raise ValueError(
                 f"model must return the shape of ydata, {self.shape}, got {values.shape}"
             )
-        if values.dtype.kind != "c":
-            values = as_floats(values, "the value of model")
+        values = as_floats(values, "the value of model", allow_complex=True)
         residual = values.ravel() - self.target
         return (residual, returned[1]) if self.paired else residual

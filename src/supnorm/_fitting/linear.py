@@ -11,12 +11,19 @@ from supnorm._fitting.norms import DEFAULT_NORM, as_norm
 from supnorm._fitting.rescaling import require_weighable, weighted_target
 from supnorm._linalg.explicit import scale
 from supnorm._linalg.matrices.stored import wrap
-from supnorm._model.arrays import as_matrix, as_vector, as_weights, require_finite
+from supnorm._model.arrays import as_matrix, as_vector, require_finite
 from supnorm._model.bounds import BoundsLike
+from supnorm._model.complex_parts import Presentation, matrix_of_parts, require_unlimited, to_parts
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.result import Result
+from supnorm._model.settings import flag
 from supnorm._types import MatrixLike
+
+AS_REAL = (
+    "Pass real=True if x is real. Otherwise fit numpy.hstack([A, 1j * A]) with real=True, whose "
+    "variables are the real parts of x and then its imaginary parts."
+)
 
 
 def linear_fit(
@@ -27,6 +34,8 @@ def linear_fit(
     weights: ArrayLike | None = None,
     quantile: float | None = None,
     f_scale: float | None = None,
+    group: int | None = None,
+    real: bool = False,
     bounds: BoundsLike = None,
     constraints: ConstraintsLike = (),
     lp: str = "auto",
@@ -44,16 +53,21 @@ def linear_fit(
     A : array_like or sparse matrix, shape (m, n)
         Of any shape and rank.
     b : array_like, shape (m,)
+        If `A` or `b` is complex, each residual counts by its modulus, and x is complex.
     norm : {"inf", 1, 2, "huber"}
         The largest absolute residual, their sum, the Euclidean norm, or the sum of
         ``scipy.special.huber(f_scale, residual)``.
     weights : array_like, shape (m,), optional
-        Non-negative factors of the residuals.
+        Non-negative factors of the residuals. With `group` there may be one for each group.
     quantile : float, optional
         Quantile regression: the 1-norm, with points above the fit weighted by `quantile`
         and those below by ``1 - quantile``.
     f_scale : float, optional
         Where Huber's loss turns from quadratic to linear; 1 by default.
+    group : int, optional
+        Each `group` consecutive rows count as one residual, their Euclidean length.
+    real : bool
+        Keep x real although the data are complex. Only a real x can have bounds and constraints.
     bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
         A pair for each variable, where `None` means no limit, or two numbers or vectors as
         in `scipy.optimize.least_squares`. With two variables the last two forms can look
@@ -64,6 +78,7 @@ def linear_fit(
         Our interior-point method, or HiGHS's simplex or interior-point method.
         ``"auto"`` chooses, and tries another if the answer fails its check. The norms
         2 and ``"huber"`` are no linear programs, and always use ``"structured"``.
+        Nor are the other norms of complex or grouped rows, which refuse HiGHS's methods.
     tol : float
         Success needs ``fun - lower_bound <= tol * fun``, up to the rounding of ``A @ x - b``.
     max_iter : int, optional
@@ -92,20 +107,30 @@ def linear_fit(
     0.125
     """
     monitor = Monitor(max_iter, max_time, verbose, callback)
-    settings = as_linear_settings(as_norm(norm, f_scale, quantile), lp, tol, options)
-    matrix = as_matrix(A, "A")
+    settings = as_linear_settings(as_norm(norm, f_scale, quantile, group), lp, tol, options)
+    matrix = as_matrix(A, "A", allow_complex=True)
     rows, size = matrix.shape
     if not rows or not size:
         raise ValueError(f"A is empty: its shape is {matrix.shape}")
+    target, factors = (
+        as_vector(b, "b", rows, allow_complex=True),
+        settings.norm.weights(weights, rows),
+    )
+    is_complex = np.iscomplexobj(matrix) or np.iscomplexobj(target)
+    form = Presentation(is_complex, not flag(real, "real") and is_complex, settings.norm.group)
+    if form.complex_variables:
+        require_unlimited(bounds, constraints, AS_REAL)
+    if is_complex:
+        require_finite(matrix, "A")
+        matrix, target = matrix_of_parts(matrix, form.complex_variables), to_parts(target)
+        factors = None if factors is None else np.repeat(factors, 2)
     jacobian = wrap(matrix)
     # The sizes are needed anyway, and spare a tall matrix a pass of its own.
     if not np.isfinite(jacobian.column_sizes).all():
         require_finite(matrix, "A")
-    target = as_vector(b, "b", rows)
-    factors = as_weights(weights, rows)
     if factors is not None:
         with np.errstate(over="ignore"):
             jacobian = wrap(scale(matrix, rows=factors))
         require_weighable(matrix, factors, jacobian.column_sizes, "A")
         target = weighted_target(target, factors, "b")
-    return fit_matrix(jacobian, target, bounds, constraints, settings, monitor)
+    return fit_matrix(jacobian, target, bounds, constraints, settings, monitor, form)

@@ -14,6 +14,7 @@ from supnorm._fitting.weak_columns import WeakColumns
 from supnorm._linalg.matrices.protocol import Matrix
 from supnorm._linalg.threads import single_threaded
 from supnorm._model.bounds import BoundsLike, Box, as_box
+from supnorm._model.complex_parts import Presentation
 from supnorm._model.constraints import ConstraintsLike, LinearRows, as_linear_rows, name_constraints
 from supnorm._model.monitor import Monitor
 from supnorm._model.repeats import without_repeats
@@ -69,8 +70,8 @@ class LinearSettings:
     tol: float
     options: LinearOptions
 
-    def new_solver(self) -> StepSolver:
-        return step_solver(self.lp, self.options.working_set, self.norm.smooth)
+    def new_solver(self, loss: Loss) -> StepSolver:
+        return step_solver(self.lp, self.options.working_set, loss)
 
 
 def as_linear_settings(
@@ -88,11 +89,15 @@ def fit_matrix(
     constraints: ConstraintsLike,
     settings: LinearSettings,
     monitor: Monitor,
+    form: Presentation | None = None,
 ) -> Result:
-    rows, size = matrix.shape
+    """The matrix and the target are real. `form` tells if they are the parts of complex ones."""
+    (rows, size), form = matrix.shape, form or Presentation()
+    monitor.present = form
     box = as_box(bounds, size)
     linear = without_repeats(as_linear_rows(name_constraints(constraints), size))
-    loss, given = settings.norm.loss(rows), (matrix, target, box, linear)
+    loss = settings.norm.loss(rows // (1 + form.complex_rows), form.complex_rows)
+    given = matrix, target, box, linear
     rescaling = Rescaling.needed(*given, settings.norm.smooth)
     matrix, target, scaled_box, scaled_rows = (
         given if rescaling is None else rescaling.apply(*given)
@@ -141,7 +146,8 @@ class _Run:
         self._monitor.check()
         for basis in self._bases():
             self._basis = basis
-            solution = self._settings.new_solver().solve(self._basis.problem, self._control)
+            solver = self._settings.new_solver(self._problem.loss)
+            solution = solver.solve(self._basis.problem, self._control)
             self._answers.append(self._measure(solution))
             if self._answers[-1].success:
                 self._iterates.clear()

@@ -4,20 +4,22 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from supnorm._fitting.norms import as_norm
 from supnorm._minimax.options import as_settings
 from supnorm._minimax.solve import solve_nonlinear
-from supnorm._model.arrays import as_weights
 from supnorm._model.bounds import BoundsLike
+from supnorm._model.complex_parts import Presentation
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.function import JacobianLike
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.problem import ScaleLike, as_problem
 from supnorm._model.result import Result
 from supnorm._model.workers import Workers, WorkersLike
-from supnorm._types import MatrixLike
+from supnorm._step.losses import Loss
+from supnorm._types import Floats, MatrixLike
 
 
 def fit(
@@ -29,6 +31,7 @@ def fit(
     norm: str | float = "inf",
     weights: ArrayLike | None = None,
     f_scale: float | None = None,
+    group: int | None = None,
     method: str = "auto",
     lp: str = "auto",
     bounds: BoundsLike = None,
@@ -49,11 +52,14 @@ def fit(
     Parameters
     ----------
     residual : callable
-        ``residual(x, *args)`` gives m real numbers.
+        ``residual(x, *args)`` gives m numbers. Complex ones count by their modulus.
     x0 : array_like, shape (n,)
+        If it is complex, so is x, which can then have no bounds or constraints.
     jac, hess
-        Of the unweighted residual, as in `minimax`.
-    norm, weights, f_scale
+        Of the unweighted residual, as in `minimax`. For complex residuals `jac` is complex, and
+        for a complex x it is the complex derivative. `hess` then gets complex weights w, and gives
+        the real Hessian of ``(w.conj() @ residual(x)).real``.
+    norm, weights, f_scale, group
         As in `linear_fit`.
     method, lp, bounds, constraints, jac_sparsity, x_scale, args, workers
         As in `minimax`.
@@ -73,7 +79,7 @@ def fit(
     """
     monitor = Monitor(max_iter, max_time, verbose, callback)
     settings = as_settings(method, lp, tol, options)
-    chosen = as_norm(norm, f_scale)
+    chosen = as_norm(norm, f_scale, group=group)
     with Workers(workers) as pools:
         problem = as_problem(
             residual,
@@ -88,10 +94,15 @@ def fit(
             workers=pools,
             difference_step=settings.options.difference_step,
             name=getattr(residual, "name_in_messages", "residual"),
+            allow_complex=True,
         )
-        return solve_nonlinear(
-            replace(problem, **getattr(residual, "hints_on_variables", {})),
-            lambda count: (chosen.loss(count), as_weights(weights, count)),
-            settings,
-            monitor,
-        )
+
+        def make_loss(count: int) -> tuple[Loss, Floats | None]:
+            is_complex = problem.function.is_complex
+            monitor.present = Presentation(is_complex, problem.is_complex, chosen.group)
+            rows = count // (1 + is_complex)
+            loss, factors = chosen.loss(rows, is_complex), chosen.weights(weights, rows)
+            return loss, None if factors is None else np.repeat(factors, 1 + is_complex)
+
+        hints = getattr(residual, "hints_on_variables", {})
+        return solve_nonlinear(replace(problem, **hints), make_loss, settings, monitor)

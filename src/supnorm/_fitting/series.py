@@ -11,15 +11,18 @@ from supnorm._fitting.linear_solve import LinearSettings, as_linear_settings, fi
 from supnorm._fitting.norms import as_norm
 from supnorm._fitting.rescaling import weighted_target
 from supnorm._fitting.series_results import ChebyshevResult, FourierResult, fourier_angles
+from supnorm._linalg.matrices.complex_series import ComplexSeries
 from supnorm._linalg.matrices.protocol import Matrix
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.matrices.trigonometric import TrigonometricMatrix, has_transforms
 from supnorm._model.arrays import as_vector, as_weights
 from supnorm._model.bounds import BoundsLike
+from supnorm._model.complex_parts import Presentation, require_unlimited, to_parts
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.monitor import Callback, Monitor
+from supnorm._model.result import Result
 from supnorm._model.settings import count, number
-from supnorm._types import Floats
+from supnorm._types import Floats, Numbers
 
 FEW_TERMS, FEW_ENTRIES = 30, 10**5
 """Up to either, products with the stored matrix are faster than transforms."""
@@ -27,6 +30,11 @@ FEW_TERMS, FEW_ENTRIES = 30, 10**5
 WIDEST_GAP = 16.0
 """In radians of the highest term. A series can hide in a wider gap by a factor of thousands,
 whose square the normal equations cannot afford."""
+
+AS_REAL = (
+    "Complex samples give complex coefficients; with the series' matrix A, "
+    "linear_fit(numpy.hstack([A, 1j * A]), y, real=True) has their parts as its variables."
+)
 
 
 def fourier_fit(
@@ -55,7 +63,7 @@ def fourier_fit(
     Parameters
     ----------
     t, y : array_like, shape (m,)
-        The samples, in any order; points may repeat.
+        The samples, in any order; points may repeat. A complex `y` gives complex coefficients.
     order : int
         The highest k, so that there are ``2 * order + 1`` coefficients.
     period : float
@@ -84,8 +92,8 @@ def fourier_fit(
     target, factors = _weighted_samples(y, weights, angles.size)
     matrix = TrigonometricMatrix(angles, order, sines=True, constant=0.5, weights=factors)
     seen = angles if factors is None else angles[factors > 0]
-    chosen = _choose_form(matrix, order * _widest_gap(seen), settings)
-    result = fit_matrix(chosen, target, bounds, constraints, settings, monitor)
+    gap = order * _widest_gap(seen)
+    result = _fit_series(matrix, gap, target, bounds, constraints, settings, monitor)
     return FourierResult(result, period=period)
 
 
@@ -115,7 +123,7 @@ def chebyshev_fit(
     Parameters
     ----------
     t, y : array_like, shape (m,)
-        The samples, in any order; points may repeat.
+        The samples, in any order; points may repeat. A complex `y` gives complex coefficients.
     degree : int
     domain : (float, float), optional
         The interval that is mapped to [-1, 1]. It must hold `t`, whose range is the default.
@@ -145,15 +153,32 @@ def chebyshev_fit(
     target, factors = _weighted_samples(y, weights, angles.size)
     matrix = TrigonometricMatrix(angles, degree, sines=False, constant=1.0, weights=factors)
     seen = angles if factors is None else angles[factors > 0]
-    chosen = _choose_form(matrix, degree * _widest_gap(np.append(seen, -seen)), settings)
-    result = fit_matrix(chosen, target, bounds, constraints, settings, monitor)
+    gap = degree * _widest_gap(np.append(seen, -seen))
+    result = _fit_series(matrix, gap, target, bounds, constraints, settings, monitor)
     return ChebyshevResult(result, domain=(low, high))
+
+
+def _fit_series(
+    series: TrigonometricMatrix,
+    gap: float,
+    target: Numbers,
+    bounds: BoundsLike,
+    constraints: ConstraintsLike,
+    settings: LinearSettings,
+    monitor: Monitor,
+) -> Result:
+    is_complex = np.iscomplexobj(target)
+    if is_complex:
+        require_unlimited(bounds, constraints, AS_REAL)
+    matrix = _choose_form(ComplexSeries(series) if is_complex else series, gap, settings)
+    target, form = to_parts(target) if is_complex else target, Presentation(is_complex, is_complex)
+    return fit_matrix(matrix, target, bounds, constraints, settings, monitor, form)
 
 
 def _weighted_samples(
     y: ArrayLike, weights: ArrayLike | None, size: int
-) -> tuple[Floats, Floats | None]:
-    target, factors = as_vector(y, "y", size), as_weights(weights, size)
+) -> tuple[Numbers, Floats | None]:
+    target, factors = as_vector(y, "y", size, allow_complex=True), as_weights(weights, size)
     return target if factors is None else weighted_target(target, factors, "y"), factors
 
 
@@ -172,7 +197,7 @@ def _widest_gap(angles: Floats) -> float:
     return float(np.diff(ordered, append=ordered[0] + 2 * np.pi).max())
 
 
-def _choose_form(matrix: TrigonometricMatrix, gap: float, settings: LinearSettings) -> Matrix:
+def _choose_form(matrix: Matrix, gap: float, settings: LinearSettings) -> Matrix:
     rows, size = matrix.shape
     by_rows = settings.lp in ("simplex", "ipm") or settings.options.working_set
     small = size <= FEW_TERMS or matrix.entries <= FEW_ENTRIES

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from supnorm._linalg.matrices.trigonometric import TrigonometricMatrix, has_transforms
 from supnorm._model.arrays import as_floats
 from supnorm._model.result import Result
-from supnorm._types import Floats
+from supnorm._types import Floats, Numbers
 
 HORNER_ENTRIES = 10**6
 FAST_ENOUGH = 1e-9
@@ -39,7 +39,10 @@ class FourierResult(Result):
             points.size * order > HORNER_ENTRIES and np.isfinite(angles).all() and has_transforms()
         )
         matrix = TrigonometricMatrix(angles, order, sines=True, constant=0.5)
-        values = matrix.evaluate(self.x, FAST_ENOUGH * self.fun if fast else -1.0)
+        accuracy = FAST_ENOUGH * self.fun if fast else -1.0
+        values: Numbers = matrix.evaluate(self.x.real, accuracy)
+        if np.iscomplexobj(self.x):
+            values = values + 1j * matrix.evaluate(self.x.imag, accuracy)
         return values.reshape(points.shape)[()]
 
 

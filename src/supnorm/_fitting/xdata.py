@@ -13,7 +13,7 @@ def as_xdata(xdata: Any) -> Any:
     Labelled data may have gaps, as the model need not use them all.
     """
     if isinstance(xdata, list | tuple | np.ndarray):
-        array = as_floats(xdata, "xdata")
+        array = as_floats(xdata, "xdata", allow_complex=True)
         require_finite(np.atleast_1d(array), "xdata")
         return array
     kind = type(xdata)  # The object itself would also answer for the names of its columns.

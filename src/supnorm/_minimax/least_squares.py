@@ -19,9 +19,10 @@ MOST_VARIABLES = 100
 
 
 def applies(model: Model, start: Point) -> bool:
-    """SciPy's sparse steps are inexact, and it refuses fixed variables."""
+    """SciPy's sparse steps are inexact, and it knows neither fixed variables nor groups."""
     return (
         model.loss.smooth
+        and not model.loss.conic
         and start.x.size <= MOST_VARIABLES
         and not model.problem.constrained
         and isinstance(start.jacobians[0], np.ndarray)

@@ -11,7 +11,7 @@ import numpy as np
 from supnorm._linalg.explicit import scale, stack_rows
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._minimax.elastic import ElasticRows
-from supnorm._model.arrays import is_finite, require_finite
+from supnorm._model.arrays import is_finite
 from supnorm._model.function import Domain, Evaluation, UserFunction
 from supnorm._model.problem import NonlinearProblem
 from supnorm._step.losses import Loss, Maximum
@@ -138,7 +138,7 @@ class Model:
 
     def _first_point(self, x: Floats, evaluations: tuple[Evaluation, ...]) -> Point:
         """The start, where a NaN is the user's error rather than a step too far."""
-        require_finite(evaluations[0].values, f"{self.function.name}(x0)")
+        self.function.require_finite(evaluations[0].values, f"{self.function.name}(x0)")
         trial = self._trial(x, evaluations)
         self.loss.require_in_range(trial.rows)
         jacobians = self.differentiate(trial)
@@ -150,7 +150,7 @@ class Model:
             name = f"{function.jacobian_name}(x0)"
             if function.by_differences:
                 name = f"the differences of {function.name} at x0"
-            require_finite(jacobians[index], name)
+            function.require_finite(jacobians[index], name)
         point = self._point(trial, jacobians)
         if self.loss.is_norm:
             _require_steps_in_range(point)

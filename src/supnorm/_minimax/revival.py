@@ -199,11 +199,7 @@ class _Revival:
         return ending.status
 
     def _name(self, variables: Indices) -> str:
-        known = self._problem.variable_names
-        names = [
-            f"{known[index]} (x[{index}])" if index < len(known) else f"x[{index}]"
-            for index in variables[:MOST_NAMED]
-        ]
+        names = [self._problem.name_of(index) for index in variables[:MOST_NAMED]]
         if variables.size > MOST_NAMED:
             names.append(f"{variables.size - MOST_NAMED:,} more")
         return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -10,10 +10,12 @@ from contextlib import suppress
 import numpy as np
 
 from supnorm._hashing import scatter
-from supnorm._linalg.explicit import reciprocal, scale, stack_rows
+from supnorm._linalg.explicit import reciprocal, scale
+from supnorm._linalg.groups import directions, lengths, rows_of
 from supnorm._linalg.matrices.protocol import NotPositiveDefinite
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.threads import single_threaded
+from supnorm._minimax.active import ActiveSet, signs_of
 from supnorm._minimax.model import Model, Point, Trial
 from supnorm._minimax.stationarity import Stationarity, lagrangian_gradient
 from supnorm._model.bounds import Box
@@ -93,21 +95,23 @@ class _Face:
             linear.box.lower < linear.box.upper
         )
         self.sizes = np.minimum(sizes, linear.box.upper - linear.box.lower) * free
-        weights = np.abs(state.multipliers)
+        weights = lengths(state.multipliers, loss.group)
         rows = (
             weights < 1 - SIGNIFICANT if loss.separable else weights > SIGNIFICANT * weights.max()
         )
-        self._rows = np.flatnonzero(rows & (not loss.smooth) & (loss.separable or rows.sum() > 1))
+        terms = np.flatnonzero(rows & (not loss.smooth) & (loss.separable or rows.sum() > 1))
+        if loss.separable:
+            terms = rows_of(terms, loss.group)
+            signs = np.ones(terms.size)
+        else:
+            signs = signs_of(loss, state.multipliers, terms)
         worth = np.abs(state.constraint_multipliers) * (constraints.magnitudes @ sizes)
         held = (worth > state.allowed) | (constraints.limits.lower == constraints.limits.upper)
         if infeasible:
             violated = constraints.elastic & (np.abs(state.constraint_multipliers) > SIGNIFICANT)
             held = (held & ~constraints.elastic) | (violated & (violated.sum() > 1))
-        self._constraints = np.flatnonzero(held)
-        normals = stack_rows(
-            [linear.jacobian.rows(self._rows), constraints.matrix[self._constraints]]
-        )
-        normals = scale(normals, columns=self.sizes)
+        self._active = ActiveSet(terms, signs, int(not loss.separable), np.flatnonzero(held), free)
+        normals = scale(self._active.normals(linear), columns=self.sizes)
         self._scales = reciprocal(np.sqrt((normals * normals).sum(axis=1)), 0.0)
         self._normals = scale(normals, rows=self._scales)
         if self._scales.size:
@@ -153,23 +157,36 @@ class _Face:
     def _errors(self, trial: Trial) -> Floats | None:
         """How far the active rows have parted; None if the Lagrangian has not even fallen."""
         model, point, state = self._model, self._point, self._state
-        rows, constraints = trial.rows - point.rows, model.constraint_change(point, trial)
-        fall = trial.objective - point.objective if model.loss.smooth else state.multipliers @ rows
-        fall += state.constraint_multipliers @ constraints
+        constraints, fall = model.constraint_change(point, trial), trial.objective - point.objective
+        if not model.loss.smooth:
+            before, after = (self._multipliers(one.rows) @ one.rows for one in (point, trial))
+            fall = float(after - before)
+        fall += float(state.constraint_multipliers @ constraints)
         if not fall < 0:
             return None
+        rises = self._active.rises(point.rows, trial.rows)
         if self._infeasible:
             constraints -= (
                 fall * np.sign(state.constraint_multipliers) * point.linear.constraints.elastic
             )
-        elif not model.loss.separable:
-            rows -= fall * np.sign(state.multipliers)
-        return np.concatenate([rows[self._rows], constraints[self._constraints]])
+        else:
+            rises -= fall * self._active.epigraphs
+        return np.concatenate([rises, constraints[self._active.constraints]])
+
+    def _multipliers(self, rows: Floats) -> Floats:
+        """That of a group turns with it, except at a kink. This is the curvature of a length."""
+        loss, multipliers = self._model.loss, self._state.multipliers
+        if loss.smooth or not loss.conic:
+            return loss.admissible(rows) if loss.smooth else multipliers
+        turned = (loss.heights(multipliers)[:, None] * directions(rows, loss.group)).ravel()
+        if loss.separable:
+            turned[self._active.rows] = multipliers[self._active.rows]
+        return turned
 
     def _gradient(self, x: Floats) -> Floats | None:
         model, state, same = self._model, self._state, np.array_equal(x, self._point.x)
         point = self._point if same else model.linearise(model.evaluate(x))
         if point is None:
             return None
-        rows = model.loss.admissible(point.rows) if model.loss.smooth else state.multipliers
+        rows = self._multipliers(point.rows)
         return lagrangian_gradient(point.linear, rows, state.constraint_multipliers)

@@ -14,7 +14,8 @@ from supnorm._step.protocol import Accuracy, Control, Solution, Work
 from supnorm._types import Floats
 
 LARGE = 5000
-"""From this many entries of the Jacobian on, steps are solved only as far as they are used."""
+"""From this many entries of the Jacobian on, steps are solved only as far as they are used.
+So are those with cones, where no pivot makes an exact answer cheap."""
 
 
 def is_large(linear: StepProblem) -> bool:
@@ -23,7 +24,7 @@ def is_large(linear: StepProblem) -> bool:
 
 class Subproblem:
     def __init__(self, settings: Settings, loss: Loss, work: Work, deadline: float) -> None:
-        rest = settings.options.working_set, loss.smooth
+        rest = settings.options.working_set, loss
         self._linear = self._quadratic = step_solver(settings.lp, *rest)
         if settings.lp in ("simplex", "ipm"):
             self._quadratic = step_solver("auto", *rest)
@@ -39,7 +40,7 @@ class Subproblem:
     ) -> Solution:
         """The best step of the model, within the bounds and |step| <= widths."""
         box = Box(np.maximum(linear.box.lower, -widths), np.minimum(linear.box.upper, widths))
-        if not is_large(linear):
+        if not (is_large(linear) or linear.loss.conic):
             accuracy = Accuracy(of_decrease=1e-9, leeway=1e3)
         else:
             # A rough quadratic step is even the better one: it keeps weak rows inactive.

@@ -37,8 +37,9 @@ def convex_dense(
     curvatures, vectors = _eigen(along.T @ scaled @ along)
     along = along @ vectors
     coupling = along.T @ scaled @ across
-    # A smooth loss brings J'J, which is curvature enough.
-    curvatures = np.maximum(curvatures, 0.0 if linear.loss.smooth else -curvatures)
+    # A smooth loss brings J'J, and cones a part of it, which is curvature enough.
+    curved = linear.loss.smooth or linear.loss.conic
+    curvatures = np.maximum(curvatures, 0.0 if curved else -curvatures)
     # Coupling to a nearly flat direction would take a huge curvature across the face.
     least = np.square(coupling).sum(axis=1) / (10 * np.abs(values).max())
     factors = coupling * reciprocal(np.maximum(curvatures, least))[:, None]

@@ -9,12 +9,11 @@ change of a row's slopes is then one column of its Hessian.
 import numpy as np
 
 from supnorm._linalg._colouring import group_columns
-from supnorm._linalg.explicit import flags, to_sparse
+from supnorm._linalg.explicit import flags, positions, to_sparse
 from supnorm._minimax.curvature._elements import LONGEST_ROW, ElementMatrices
 from supnorm._minimax.curvature.probes import PROBE, difference_step, displaced
 from supnorm._model.bounds import Box
 from supnorm._model.function import UserFunction
-from supnorm._model.pattern import positions
 from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
 
 FEW_COLOURS, MOST_COLOURS = 20, 40

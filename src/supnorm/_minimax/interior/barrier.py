@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from supnorm._linalg.explicit import scale
+from supnorm._linalg.groups import GroupedRows, Stretch, directions
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._minimax.model import Model, Point, Trial
-from supnorm._step.interior._interior import Pairs
+from supnorm._step.interior.cones import central_duals, eigenvalues, positive_eigenvalues
 from supnorm._step.interior.iterate import Direction, Iterate
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.losses import Loss, Squares
@@ -26,7 +26,7 @@ DUAL_SPREAD = 1e8
 """The most by which a product of slack and dual may differ from the barrier parameter."""
 
 
-def stack_at(model: Model, point: Point, roots: Floats | None) -> RowStack:
+def stack_at(model: Model, point: Point, roots: Stretch | None) -> RowStack:
     """The linearisation with every constraint hard, and Huber's loss as squares with these weights'
     roots."""
     linear, constraints = point.linear, point.linear.constraints
@@ -35,21 +35,24 @@ def stack_at(model: Model, point: Point, roots: Floats | None) -> RowStack:
         limits = limits.followed_by(model.problem.linear.around(point.x, feasible=False))
         linear = replace(linear, constraints=StepConstraints.hard(constraints.matrix, limits))
     if roots is not None:
-        values, jacobian = model.loss.admissible(point.rows) / roots, linear.jacobian.explicit()
-        linear = replace(
-            linear, values=values, jacobian=wrap(scale(jacobian, roots)), loss=Squares()
-        )
+        values = roots.power(-1.0).multiply(model.loss.admissible(point.rows))
+        jacobian = GroupedRows(linear.jacobian.explicit(), model.loss.group).stretched(roots)
+        linear = replace(linear, values=values, jacobian=wrap(jacobian), loss=Squares())
     return RowStack(linear)
 
 
-def huber_roots(loss: Loss, rows: Floats, multipliers: Floats) -> Floats | None:
+def huber_roots(loss: Loss, rows: Floats, multipliers: Floats) -> Stretch | None:
     """Beyond the threshold a row's weight falls as its multiplier settles there, which is Newton's
-    method on both (Hintermüller and Stadler, 2006). None for any other loss."""
-    threshold, sizes = loss.steepest_slopes[0], np.abs(rows)
+    method on both (Hintermüller and Stadler, 2006). Across a group it is the curvature of the
+    length. None for any other loss."""
+    threshold = loss.steepest_slopes[0]
     if not loss.smooth or threshold == np.inf:
         return None
-    unsettled = np.maximum(threshold - np.sign(rows) * multipliers, LEAST_WEIGHT * threshold)
-    return np.sqrt(np.where(sizes <= threshold, 1.0, unsettled / np.maximum(sizes, threshold)))
+    sizes, outwards = np.maximum(loss.heights(rows), threshold), directions(rows, loss.group)
+    settled = (outwards * multipliers.reshape(outwards.shape)).sum(axis=1)
+    unsettled = np.maximum(threshold - settled, LEAST_WEIGHT * threshold)
+    along = np.where(sizes > threshold, unsettled / sizes, 1.0)
+    return Stretch(along, threshold / sizes, outwards).power(0.5)
 
 
 @dataclass(frozen=True)
@@ -63,15 +66,27 @@ class Layout:
     """The rows that are not linear."""
     scales: Floats
     """What a residual of each row counts in the infeasibility."""
-
-    @cached_property
-    def pair_count(self) -> int:
-        return int(np.count_nonzero(self.present))
+    pair_count: int
+    cone_rows: int
+    group: int
 
     @cached_property
     def loose(self) -> Mask:
         """The pairs that can have residuals."""
         return self.present & self.curved
+
+    def eigenvalues(self, slacks: Floats) -> Floats:
+        """What the barrier takes the logarithms of."""
+        if self.group == 1:
+            return slacks
+        of_cones, others = np.hsplit(slacks, [self.cone_rows])
+        return np.hstack([positive_eigenvalues(of_cones, self.group), others])
+
+    def central_duals(self, slacks: Floats, mu: float) -> Floats:
+        duals = mu / slacks * self.present
+        if self.group > 1:
+            duals[:, : self.cone_rows] = central_duals(slacks[:, : self.cone_rows], self.group, mu)
+        return duals
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +105,7 @@ class Primal:
 
     @cached_property
     def _logarithms(self) -> float:
-        return float(np.log(self.slacks).sum())
+        return float(np.log(self.layout.eigenvalues(self.slacks)).sum())
 
     def barrier(self, mu: float) -> float:
         return self.objective - mu * self._logarithms
@@ -109,6 +124,11 @@ def primal_at(
     raised = np.maximum(residuals, 0.0)
     if stack.separable:
         raised[:, stack.objective] = 0.0
+    elif stack.group > 1:
+        # A cone's slack moves as a whole, to its true place if that lies further inside.
+        rows, size = stack.objective, stack.group
+        kept, true = (eigenvalues(one[:, rows], size)[0] for one in (slacks, slacks + residuals))
+        raised[:, rows] = residuals[:, rows] * np.repeat(true >= kept, size)
     slacks, residuals = slacks + raised, residuals - raised
     infeasibility = (np.abs(residuals) @ layout.scales).sum()
     infeasibility += np.abs(missing) @ layout.scales[stack.equalities]
@@ -150,7 +170,7 @@ def moved(stack: RowStack, start: Primal, step: Step, length: float) -> Primal |
 
 
 def iterate_at(stack: RowStack, primal: Primal, duals: Floats, of_equalities: Floats) -> Iterate:
-    pairs, offsets = Pairs(stack.count), np.zeros(stack.count)
+    pairs, offsets = stack.new_pairs(), np.zeros(stack.count)
     pairs.slack[:], pairs.dual[:], offsets[stack.equalities] = primal.slacks, duals, of_equalities
     if stack.squares or stack.linear:
         offsets[stack.objective] = stack.problem.values if stack.squares else 1.0
@@ -159,9 +179,9 @@ def iterate_at(stack: RowStack, primal: Primal, duals: Floats, of_equalities: Fl
 
 
 def safeguarded(stack: RowStack, primal: Primal, duals: Floats, mu: float) -> Floats:
-    """The two duals of a row of a sum must keep their total, and are left alone."""
-    central = mu / primal.slacks * primal.layout.present
+    """The two duals of a row of a sum must keep their total, and those of a cone their shape."""
+    central = primal.layout.central_duals(primal.slacks, mu)
     kept = np.clip(duals, central / DUAL_SPREAD, central * DUAL_SPREAD)
-    if stack.separable:
+    if stack.separable or stack.group > 1:
         kept[:, stack.objective] = duals[:, stack.objective]
     return kept

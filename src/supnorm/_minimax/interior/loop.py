@@ -162,7 +162,7 @@ class InteriorLoop:
         self._duals = safeguarded(stack, move.primal, duals, self._parameter.mu)
         self._of_equalities = self._of_equalities + move.length * direction.equality_multipliers
         if self._roots is not None:
-            change = self._roots * move.length * direction.activity[stack.objective]
+            change = self._roots.multiply(move.length * direction.activity[stack.objective])
             multipliers = model.loss.admissible(model.loss.admissible(before.rows) + change)
             self._roots = huber_roots(model.loss, move.point.rows, multipliers)
         self.iterations += 1

@@ -107,8 +107,9 @@ class Newton:
         iterate.activity[stack.equalities] = (
             stack.upper[stack.equalities] - missing
         ) * self._primal.layout.curved[stack.equalities]
-        if stack.separable:
-            # The kernel knows no residuals in a sum, but they only shift the steps of the slacks.
+        shifted = stack.separable and stack.group == 1
+        if shifted:
+            # A sum's kernel knows no residuals, but they only shift the steps of the slacks.
             aimed = target.copy()
             aimed[:, rows] -= iterate.pairs.dual[:, rows] * residuals[:, rows]
         direction = self._system.direction(aimed)
@@ -116,10 +117,11 @@ class Newton:
             # Linear equalities must hold at every iterate, and the others only in the end.
             exact = not self._primal.layout.curved[stack.equalities].all()
             self._refinement.apply(direction, mu * iterate.pair_count, fully=exact)
-        if stack.separable:
+        if shifted:
             direction.pairs.slack[:, rows] += residuals[:, rows]
         slope = self._slope(residuals, direction)
-        of_barrier = mu * float((direction.pairs.slack / self._primal.slacks).sum())
+        central = self._primal.layout.central_duals(self._primal.slacks, mu)
+        of_barrier = float(np.vdot(central, direction.pairs.slack))
         return Step(direction, target, slope, of_barrier - slope)
 
     def distance(self, step: Step) -> Distance:
@@ -127,7 +129,9 @@ class Newton:
         duals = iterate.pairs.dual + step.direction.pairs.dual
         multipliers = iterate.offsets[stack.equalities] + step.direction.equality_multipliers
         worth = float(np.vdot(duals, primal.residuals) + multipliers @ primal.missing)
-        owed = (np.maximum(duals, iterate.pairs.dual) * np.abs(primal.residuals)).sum(axis=0)
+        owed = (np.maximum(duals, np.abs(iterate.pairs.dual)) * np.abs(primal.residuals)).sum(
+            axis=0
+        )
         owed[stack.equalities] = np.abs(multipliers * primal.missing)
         of_rows, of_constraints = np.split(owed, [stack.objective.stop])
         return Distance(
@@ -144,6 +148,6 @@ class Newton:
         if stack.squares or stack.linear:
             return float(self.iterate.offsets[rows] @ direction.activity[rows])
         if stack.separable:
-            return float(steps[:, rows].sum()) / 2
+            return float(steps[:, rows].sum()) / (2 * stack.group)
         nearest = int(self._primal.slacks[0, rows].argmin())
         return float(steps[0, nearest] - residuals[0, nearest] + direction.activity[nearest])

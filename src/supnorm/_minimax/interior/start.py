@@ -8,6 +8,7 @@ from supnorm._minimax.interior.barrier import Layout, Primal, primal_at
 from supnorm._minimax.model import Model, Point
 from supnorm._model.bounds import Box
 from supnorm._model.constraints import LinearRows
+from supnorm._step.interior.cones import eigenvalues
 from supnorm._step.interior.stack import RowStack
 from supnorm._step.projection import project
 from supnorm._types import Floats
@@ -59,7 +60,9 @@ def layout_of(model: Model, stack: RowStack, sizes: Floats) -> Layout:
     curved = stack.gather(np.ones(problem.shape[0]), nonlinear.astype(float), 0 * sizes, 0.0) > 0
     of_rows = np.full(problem.shape[0], problem.jacobian.largest_terms(sizes))
     terms = stack.gather(of_rows, problem.constraints.magnitudes @ sizes, sizes, 0.0)
-    return Layout(model, present, curved, reciprocal(terms) * curved)
+    cones = stack.objective.stop * (stack.group > 1), stack.group
+    scales = reciprocal(terms) * curved
+    return Layout(model, present, curved, scales, stack.pair_count(present), *cones)
 
 
 def centred(
@@ -69,11 +72,11 @@ def centred(
     room, rows, objective = stack.place(0 * point.x)[1], stack.objective, point.objective
     mu, duals = gap / max(layout.pair_count, 1), np.zeros(room.shape)
     if stack.separable:
-        bounds = mu + np.hypot(mu, point.rows)
-        room[:, rows] += bounds
+        bounds = mu + np.hypot(mu, layout.model.loss.heights(point.rows))
+        room[:, rows] += np.repeat(bounds, stack.group)
         objective = float(bounds.sum())
     elif stack.epigraphs:
-        mu, objective = _lifted(room[:, rows] + objective, mu, objective)
+        mu, objective = _lifted(eigenvalues(room[:, rows], stack.group) + objective, mu, objective)
         room[:, rows] += objective
     slacks, hard = room.copy(), slice(rows.stop, None)
     least = np.where(
@@ -81,7 +84,7 @@ def centred(
     )
     slacks[:, hard] = np.maximum(room[:, hard], least[hard])
     slacks = np.where(layout.present, slacks, 1.0)
-    residuals, duals = np.where(layout.loose, room - slacks, 0.0), mu / slacks * layout.present
+    residuals, duals = np.where(layout.loose, room - slacks, 0.0), layout.central_duals(slacks, mu)
     missing = stack.upper[stack.equalities] * layout.curved[stack.equalities]
     return primal_at(layout, stack, point, objective, slacks, residuals, missing), duals, mu
 

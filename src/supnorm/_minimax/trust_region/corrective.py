@@ -11,7 +11,7 @@ import numpy as np
 
 from supnorm._linalg.explicit import scale
 from supnorm._linalg.qr.bordered import BorderedQR
-from supnorm._minimax.active import ActiveSet, find_active
+from supnorm._minimax.active import ActiveSet, find_active, signs_of
 from supnorm._minimax.model import Model, Point, Trial, linear_violation
 from supnorm._minimax.options import Settings
 from supnorm._minimax.subproblem import is_large
@@ -144,7 +144,7 @@ def _errors(
         errors[: elastic.count] = (
             after - before - (constraints.matrix @ solution.step)[: elastic.count]
         )
-    rows = active.signs * (trial.rows - solution.rows)[active.rows]
+    rows = active.rises(solution.rows, trial.rows)
     return np.concatenate([rows, errors[active.constraints]])
 
 
@@ -176,8 +176,7 @@ def _with_overshoots(
         excess[rows] = 0.0
         new = np.flatnonzero(excess > 0)[: 2 * point.x.size]
         rows, of_rows = np.append(rows, new), np.append(of_rows, excess[new])
-        two_sided = model.loss.two_sided(excess.size)[new]
-        signs = np.append(signs, np.where(two_sided, np.sign(trial.rows[new]), 1))
+        signs = np.concatenate([signs, signs_of(model.loss, trial.rows, new)])
     if model.elastic.count:
         activity = model.elastic.activity(trial.evaluations[1:])
         allowed = linear_violation(point, solution)

@@ -7,6 +7,7 @@ the region that stops the step, and convergence is linear. That is the signal.
 import numpy as np
 
 from supnorm._linalg.explicit import to_dense
+from supnorm._linalg.groups import lengths
 from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.active import ActiveSet, find_active
 from supnorm._minimax.curvature.convex import convex_dense
@@ -102,6 +103,6 @@ def _is_held_by_region(point: Point, solution: Solution, region: TrustRegion) ->
 
 def _is_vertex(point: Point, solution: Solution) -> bool:
     """Whether n + 1 rows fixed the step, so that its curvature played no part."""
-    weights = np.abs(solution.multipliers)
+    weights = lengths(solution.multipliers, point.linear.loss.group)
     rows = np.count_nonzero(weights > 1e-3 * weights.max())
     return not point.linear.loss.separable and rows == point.x.size + 1
