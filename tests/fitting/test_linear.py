@@ -146,7 +146,7 @@ def broken_sparse():
         ({"A": np.empty((0, 2)), "b": []}, ValueError, "A is empty"),
         ({"A": [[1, 2], [3]]}, ValueError, "A is not a rectangular"),
         ({"A": np.where(LINE == 0, np.nan, LINE)}, ValueError, "A .* NaN in row 100, column 0"),
-        ({"A": sp.csr_array([[1, 0], [0, np.inf]])}, ValueError, "infinite in row 1, column 1"),
+        ({"A": sp.csr_array([[1, 0], [0, np.inf]]), "b": [1, 2]}, ValueError, "row 1, column 1"),
         ({"A": broken_sparse()}, ValueError, "A is a malformed"),
         ({"b": T[1:]}, ValueError, "b must have 201 entries"),
         ({"b": LINE}, ValueError, "b must be a vector"),

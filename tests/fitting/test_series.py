@@ -24,7 +24,7 @@ def test_transforms_equal_the_stored_matrix(order, sines):
     stored, vector, weights = matrix.explicit(), rng.normal(size=matrix.shape[1]), rng.random(90)
     np.testing.assert_allclose(matrix.multiply(vector), stored @ vector, atol=1e-12)
     np.testing.assert_allclose(matrix.multiply_transposed(weights), weights @ stored, atol=1e-12)
-    gram = matrix._fill_gram(np.empty(2 * stored.shape[1:]), weights)
+    gram = matrix.fill_gram(np.empty(2 * stored.shape[1:]), weights)
     np.testing.assert_allclose(gram, (weights * stored.T) @ stored, atol=1e-12)
 
 
