@@ -2,6 +2,8 @@
 
 from importlib import import_module as _import_module
 
+from supnorm._approximation.calls import approximate, rational_fit
+from supnorm._approximation.result import ApproximationResult
 from supnorm._fitting.curve import curve_fit
 from supnorm._fitting.linear import linear_fit
 from supnorm._fitting.nonlinear import fit
@@ -14,10 +16,12 @@ from supnorm._quadratic.solve_qp import solve_qp
 from supnorm._smooth.minimize import minimize
 
 __all__ = [
+    "ApproximationResult",
     "ChebyshevResult",
     "FourierResult",
     "Result",
     "Status",
+    "approximate",
     "chebyshev_fit",
     "check_jacobian",
     "curve_fit",
@@ -26,6 +30,7 @@ __all__ = [
     "linear_fit",
     "minimax",
     "minimize",
+    "rational_fit",
     "solve_qp",
 ]
 __version__ = "0.1.0"

@@ -49,6 +49,13 @@ def test_the_ripple_is_that_of_pm_remez(numtaps, stop):
     assert result.lower_bound <= result.ripple <= 1.001 * result.lower_bound
 
 
+def test_a_long_filter_with_a_spare_ripple():
+    """The ripple is that of pm-remez."""
+    result = design_fir(4001, [0, 0.2, 0.2 + 3 / 4001, 0.5], [1, 0])
+    assert result.success
+    assert result.ripple == pytest.approx(1.544483e-3, rel=1e-3)
+
+
 @pytest.mark.parametrize("lp", ["simplex", "ipm", "structured"])
 def test_back_ends_agree(lp):
     assert design_fir(41, LOW_PASS, [1, 0], lp=lp).ripple == pytest.approx(0.0108016, rel=1e-3)

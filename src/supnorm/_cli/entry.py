@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from supnorm import __version__
-from supnorm._cli import compare, demo, fir, fit, media, qp, report, solve
+from supnorm._cli import approximate, compare, demo, fir, fit, media, qp, report, solve
 from supnorm._cli.job import Job
 from supnorm._cli.progress import Progress
 from supnorm._extras import optional
@@ -26,6 +26,7 @@ COMMANDS = {
     "demo": demo,
     "solve": solve,
     "fit": fit,
+    "approximate": approximate,
     "filter": fir,
     "qp": qp,
     "media": media,

@@ -47,9 +47,10 @@ TOKEN = re.compile(
 class Expression:
     """`names` are those it uses, in order."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, label: str = "--model") -> None:
+        self._label = label
         if len(text) > MOST_CHARACTERS:
-            raise ValueError(f"--model is longer than {MOST_CHARACTERS} characters")
+            raise ValueError(f"{self._label} is longer than {MOST_CHARACTERS} characters")
         self._tokens = [*TOKEN.finditer(text)][::-1]
         self._code: list[tuple[str, Any]] = []
         self._sum(0)
@@ -101,7 +102,7 @@ class Expression:
     def _power(self, depth: int) -> None:
         """-a^b is -(a^b), and a^b^c is a^(b^c)."""
         if depth > MOST_NESTING:
-            raise ValueError(f"--model is nested more than {MOST_NESTING} deep")
+            raise ValueError(f"{self._label} is nested more than {MOST_NESTING} deep")
         if sign := self._take("+", "-"):
             self._power(depth + 1)
             self._code += [("number", float(sign + "1")), ("operator", "*")]
@@ -119,7 +120,7 @@ class Expression:
             name = "" if token is None else ALIASES.get(token[0].lower(), token[0].lower())
             if token is not None and name not in FUNCTIONS:
                 raise ValueError(
-                    f"--model has the unknown function {token[0]!r}; there are "
+                    f"{self._label} has the unknown function {token[0]!r}; there are "
                     f"{', '.join(FUNCTIONS)}"
                 )
             self._sum(depth + 1)
@@ -133,10 +134,11 @@ class Expression:
 
     def _error(self, expected: str) -> ValueError:
         if not self._tokens:
-            return ValueError(f"--model ends where it needs {expected}")
+            return ValueError(f"{self._label} ends where it needs {expected}")
         token = self._tokens[-1]
         return ValueError(
-            f"--model has {token[0]!r} at character {token.start() + 1}, where it needs {expected}"
+            f"{self._label} has {token[0]!r} at character {token.start() + 1}, "
+            f"where it needs {expected}"
         )
 
 

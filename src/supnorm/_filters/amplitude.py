@@ -1,4 +1,4 @@
-"""A filter's response without its delay. Frequencies are in cycles per sample."""
+"""A filter's response without its delay, as a `Family`. Frequencies are in cycles per sample."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.polynomial.polynomial import polyval
 
+from supnorm._linalg.horner import on_circle
 from supnorm._types import Floats, Numbers, Sparse
 
 
@@ -18,13 +18,14 @@ class LinearPhase:
     numtaps: int
     antisymmetric: bool
 
+    is_complex = False
+
     @property
     def size(self) -> int:
         return self.multiples.size
 
     @property
     def ripples(self) -> float:
-        """About how many peaks the error has."""
         return self.size
 
     @cached_property
@@ -40,12 +41,15 @@ class LinearPhase:
 
     def matrix(self, frequencies: Floats) -> Floats:
         phases = np.outer(2 * np.pi * frequencies, self.multiples)
-        return np.sin(phases) if self.antisymmetric else np.cos(phases)
+        return (np.sin if self.antisymmetric else np.cos)(phases, out=phases)
 
-    def amplitude(self, coefficients: Floats, frequencies: Floats) -> Floats:
-        angles = 2j * np.pi * frequencies
-        sums = np.exp(self.multiples[0] * angles) * polyval(np.exp(angles), coefficients)
+    def evaluate(self, coefficients: Floats, frequencies: Floats) -> Floats:
+        angles = 2 * np.pi * frequencies
+        sums = np.exp(1j * self.multiples[0] * angles) * on_circle(coefficients, angles)
         return sums.imag if self.antisymmetric else sums.real
+
+    def shown(self, coefficients: Floats) -> Floats:
+        return self.to_taps @ coefficients
 
     @cached_property
     def to_taps(self) -> Sparse:
@@ -67,6 +71,8 @@ class Delayed:
     delay: float
     quadrature: bool
 
+    is_complex = True
+
     @property
     def size(self) -> int:
         return self.numtaps
@@ -83,10 +89,13 @@ class Delayed:
         phases = np.outer(2 * np.pi * frequencies, self.delay - np.arange(self.numtaps))
         return np.exp(1j * phases) / (1j if self.quadrature else 1)
 
-    def amplitude(self, coefficients: Floats, frequencies: Floats) -> Numbers:
-        angles = 2j * np.pi * frequencies
-        sums = np.exp(self.delay * angles) * polyval(np.exp(-angles), coefficients)
+    def evaluate(self, coefficients: Floats, frequencies: Floats) -> Numbers:
+        angles = 2 * np.pi * frequencies
+        sums = np.exp(1j * self.delay * angles) * on_circle(coefficients, -angles)
         return sums / (1j if self.quadrature else 1)
+
+    def shown(self, coefficients: Floats) -> Floats:
+        return coefficients
 
     @cached_property
     def to_taps(self) -> Sparse:

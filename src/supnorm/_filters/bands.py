@@ -1,36 +1,20 @@
 """The bands of a specification, checked. Frequencies are in cycles per sample."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from supnorm._approximation.family import Band, Profile
 from supnorm._filters.amplitude import Phase
 from supnorm._model.arrays import as_floats, as_vector, require_finite
 from supnorm._model.settings import number
 from supnorm._types import Floats
 
-Profile: TypeAlias = Callable[[Floats], Floats]
-
 NEAR_ZERO = 1e-9
 """Where a differentiator's relative error is taken in place of its limit at zero."""
-
-
-@dataclass(frozen=True)
-class Band:
-    low: float
-    high: float
-    desired: Profile
-    weight: Profile
-    limit: float | None = None
-    """The most that the error may be, if that is a constraint and not part of the objective."""
-
-    def error(self, phase: Phase, coefficients: Floats, frequencies: Floats) -> Floats:
-        amplitude = phase.amplitude(coefficients, frequencies)
-        return self.weight(frequencies) * (amplitude - self.desired(frequencies))
 
 
 def as_bands(

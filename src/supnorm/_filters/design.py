@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from supnorm._approximation.exchange import Demands, Exchange
+from supnorm._approximation.family import Band
+from supnorm._approximation.peaks import grid, trace
 from supnorm._filters.amplitude import Delayed, LinearPhase, Phase
-from supnorm._filters.bands import Band, as_bands, gaps_between, require_attainable
-from supnorm._filters.exchange import Exchange
-from supnorm._filters.peaks import find_peaks, grid
+from supnorm._filters.bands import as_bands, gaps_between, require_attainable
+from supnorm._filters.parks_mcclellan import first_design
 from supnorm._linalg.explicit import column_sizes, to_dense
 from supnorm._model.bounds import BoundsLike, as_box
 from supnorm._model.constraints import (
@@ -31,6 +33,9 @@ from supnorm._types import Floats
 TYPES = ("bandpass", "differentiator", "hilbert")
 OVERSHOOT = 2.0
 """A gain between the bands this many times the largest within them earns a warning."""
+
+NOISE = 2e-14
+"""An error below this part of the gain, times the number of taps, is lost in rounding."""
 
 STALLED_ADVICE = "Wide gaps between the bands need huge taps; set max_gain, or use fewer taps."
 
@@ -90,7 +95,7 @@ def design_fir(
     tol : float
         Success needs the true ripple within this part of `lower_bound`, or down at rounding.
     max_iter, max_time, verbose, callback
-        As in `supnorm.linear_fit`; an iteration is one fit on a grid.
+        As in `supnorm.linear_fit`; an iteration is one fit to the peaks found so far.
 
     Returns
     -------
@@ -120,16 +125,16 @@ def design_fir(
         specified, np.inf if max_gain is None else number(max_gain, "max_gain", above=0.0)
     )
     rows = _on_coefficients(phase, constraints)
-    exchange = Exchange(
-        phase,
-        specified + gaps * (max_gain is not None),
-        _with_bounds(rows, phase, bounds),
+    demands = Demands(
         count(grid_density, "grid_density", least=4),
         one_of(lp, BACKENDS, "lp"),
         1e-3 if tol is None else number(tol, "tol", above=0.0, below=1.0),
-        monitor,
+        NOISE * numtaps,
+        ignores_unseen=True,
     )
-    status = monitor.run(exchange.run)
+    limited = specified + gaps * (max_gain is not None)
+    exchange = Exchange(phase, limited, _with_bounds(rows, phase, bounds), demands, monitor)
+    status = monitor.run(partial(exchange.run, partial(first_design, phase, specified, kind)))
     result = _describe(exchange, phase, specified, fs)
     if delay is not None:
         result.delay = float(delay)
@@ -140,7 +145,7 @@ def design_fir(
         advice = f"The gain between the bands reaches {result.gain:.4g}; max_gain limits it."
         warnings.warn(advice, stacklevel=2)
     reviewed = rows.review(
-        coefficients, exchange.multipliers[: sum(rows.sizes)], status, monitor.notes
+        coefficients, exchange.fit.multipliers[: sum(rows.sizes)], status, monitor.notes
     )
     if reviewed is not status:
         result.constr_violation = rows.violation(coefficients)
@@ -164,27 +169,26 @@ def _with_bounds(rows: DistinctRows, phase: Phase, bounds: BoundsLike) -> StepCo
 
 
 def _largest_gain(phase: Phase, coefficients: Floats, bands: list[Band]) -> float:
-    amplitude = partial(phase.amplitude, coefficients)
-    grids = (grid(band, phase.numtaps * (band.high - band.low), 8) for band in bands)
-    return max((float(find_peaks(amplitude, one)[1].max()) for one in grids), default=0.0)
+    grids = (grid(one.low, one.high, phase.numtaps * (one.high - one.low), 8) for one in bands)
+    noise = NOISE * np.abs(coefficients).sum()
+    curves = (trace(partial(phase.evaluate, coefficients), one, 1e-4, noise) for one in grids)
+    return max((curve.height for curve in curves), default=0.0)
 
 
 def _describe(exchange: Exchange, phase: Phase, bands: list[Band], fs: float) -> Result:
     design = exchange.best
-    peaks = list(zip(bands, design.peaks[: len(bands)], strict=True))
-    free = [(band, points) for band, (points, _) in peaks if band.limit is None]
-    values = np.concatenate(
-        [band.error(phase, design.coefficients, points) for band, points in free]
-    )
+    curves = design.curves[: len(bands)]
+    free = [curve for band, curve in zip(bands, curves, strict=True) if band.limit is None]
+    values = np.concatenate([curve.errors[curve.peaks] for curve in free])
     return Result(
         x=phase.to_taps @ design.coefficients,
         fun=design.ripple,
         ripple=design.ripple,
-        band_ripples=np.array([heights.max() for _, (_, heights) in peaks]),
+        band_ripples=np.array([curve.height for curve in curves]),
         lower_bound=exchange.lower_bound
         if design.violation
         else min(exchange.lower_bound, design.ripple),
-        frequencies=fs * np.concatenate([points for _, points in free]),
+        frequencies=fs * np.concatenate([curve.points[curve.peaks] for curve in free]),
         values=values,
         active=np.flatnonzero(np.abs(values) >= 0.99 * design.ripple),
         constr_violation=design.violation,

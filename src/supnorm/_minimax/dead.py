@@ -4,15 +4,12 @@ Their slopes vanish because the function is flat there, as it is far from a peak
 first-order conditions hold and show nothing.
 """
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-
 import numpy as np
 
 from supnorm._hashing import scatter
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.review import Ending
+from supnorm._model.quiet import excursion
 from supnorm._types import EPSILON, Floats, Indices, Mask
 
 NEGLIGIBLE = 1e-9
@@ -29,20 +26,6 @@ magnitude, exceeds this part of the objective."""
 
 MOST_GROUPS = 16
 """Up to so many variables are examined singly."""
-
-
-@contextmanager
-def excursion(silenced: type[Warning] = Warning) -> Iterator[None]:
-    """For points far from where the user meant to go, at which their function may fail."""
-    # Unlike `catch_warnings`, adding and removing one filter is safe among threads.
-    entry, filters = ("ignore", None, silenced, None, 0), warnings.filters
-    filters.insert(0, entry)  # type: ignore[attr-defined]
-    try:
-        with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
-            yield
-    finally:
-        with suppress(ValueError):
-            filters.remove(entry)  # type: ignore[attr-defined]
 
 
 def variable_sizes(model: Model, x: Floats) -> Floats:

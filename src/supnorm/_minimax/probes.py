@@ -11,12 +11,12 @@ from supnorm._hashing import scatter
 from supnorm._minimax.dead import (
     MOST_GROUPS,
     NEGLIGIBLE,
-    excursion,
     least_change,
     moved,
     variable_sizes,
 )
 from supnorm._minimax.model import Model, Point, Trial
+from supnorm._model.quiet import excursion
 from supnorm._types import Floats, Indices
 
 OUTWARD = np.append(1.07 * 1.21 ** np.arange(49), 1.3e4 * 5.3 ** np.arange(1, 9))

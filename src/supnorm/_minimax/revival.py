@@ -6,13 +6,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from supnorm._minimax.dead import NEGLIGIBLE, excursion, find_dead, moved, variable_sizes
+from supnorm._minimax.dead import NEGLIGIBLE, find_dead, moved, variable_sizes
 from supnorm._minimax.model import Point, Trial
 from supnorm._minimax.probes import Findings, Prober
 from supnorm._minimax.review import FLAT_ADVICE, Ending
 from supnorm._minimax.saddles import way_down
 from supnorm._model.monitor import Halt, Monitor
 from supnorm._model.problem import NonlinearProblem
+from supnorm._model.quiet import excursion
 from supnorm._model.result import Result, Status
 from supnorm._types import Floats, Indices
 

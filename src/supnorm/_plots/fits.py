@@ -38,6 +38,8 @@ def draw_fit(
     weights: ArrayLike | None,
     labels: tuple[str, str],
 ) -> Any:
+    if "points" in result and t is None and y is None:
+        return _draw_approximation(result, labels)
     residual, group = result.values, result.get("group") or 1
     points = (
         np.arange(residual.size // group, dtype=float).repeat(group)
@@ -62,6 +64,22 @@ def draw_fit(
     counted = "row" if group == 1 else "group"
     panels[-1].set_xlabel(labels[0] or (counted if t is None else "t"), parse_math=False)
     panels[0].set_title(f"error {result.fun:.6g}")
+    return figure
+
+
+def _draw_approximation(result: Result, labels: tuple[str, str]) -> Any:
+    figure, (above, below) = stacked(2)
+    order = np.argsort(result.points)
+    points, errors = result.points[order], result.values[order]
+    above.plot(points, result(points))
+    above.set_title(f"error {result.fun:.6g}")
+    above.set_ylabel(labels[1] or "approximation", parse_math=False)
+    for level in (-result.fun, 0.0, result.fun):
+        below.axhline(level, color="0.8")
+    below.plot(points, errors, label="error")
+    mark_active(below, result.points, result.values, result.active)
+    below.set_xlabel(labels[0] or "x", parse_math=False)
+    add_legend(below)
     return figure
 
 

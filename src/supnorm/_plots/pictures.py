@@ -33,7 +33,7 @@ def fit(
     Parameters
     ----------
     result : Result
-        Of any fit.
+        Of any fit, or of `approximate`, whose error curve needs no samples.
     t, y : array_like, optional
         The samples. Without `t` the rows are counted; without `y` only the residual is drawn.
         With groups, `t` may have an entry for each row or for each group.

@@ -7,13 +7,13 @@ so J'DJ is Toeplitz plus Hankel in the moments sum(d exp(i k a)), which one more
 
 from functools import cache, cached_property
 from importlib.util import find_spec
-from math import isqrt
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from supnorm._linalg.groups import Stretch
+from supnorm._linalg.horner import on_circle
 from supnorm._linalg.matrices.protocol import Matrix, NormalEquations
 from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.normal.dense import dense_normal_equations
@@ -21,8 +21,8 @@ from supnorm._linalg.normal.equalities import Equalities
 from supnorm._memory import require_memory
 from supnorm._types import EPSILON, Explicit, Floats, Indices
 
-BLOCK_ENTRIES, POWER_ENTRIES = 2**20, 2**16
-"""Pieces that stay in cache."""
+BLOCK_ENTRIES = 2**20
+"""A piece that stays in cache."""
 
 
 def has_transforms() -> bool:
@@ -58,7 +58,7 @@ class TrigonometricMatrix:
     def evaluate(self, vector: Floats, accuracy: float) -> Floats:
         if self.transform_error(vector) <= accuracy:
             return self.multiply(vector)
-        return self._weighted(_direct_sums(self._modes(vector), self._angles))
+        return self._weighted(on_circle(self._modes(vector), self._angles).real.copy())
 
     def transform_error(self, vector: Floats) -> float:
         """A bound on the error of `multiply` in any row.
@@ -184,24 +184,6 @@ class TrigonometricMatrix:
         )
         plan.setpts(self._angles)
         return plan
-
-
-def _direct_sums(modes: Any, angles: Floats) -> Floats:
-    """Horner's rule on pieces of about sqrt(order) terms, which one matrix product sums."""
-    width = isqrt(modes.size)
-    pieces = np.append(modes, np.zeros(-modes.size % width)).reshape(-1, width)
-    sums, count = np.empty(angles.size), max(POWER_ENTRIES // width, 1)
-    for start in range(0, angles.size, count):
-        turn = np.exp(1j * angles[start : start + count])
-        powers = np.ones((width + 1, turn.size), complex)
-        for power in range(width):
-            np.multiply(powers[power], turn, out=powers[power + 1])
-        total = np.zeros_like(turn)
-        for piece in (pieces @ powers[:width])[::-1]:
-            total *= powers[width]
-            total += piece
-        sums[start : start + count] = total.real
-    return sums
 
 
 def _accuracy(order: int) -> float:

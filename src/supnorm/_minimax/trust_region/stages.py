@@ -6,13 +6,14 @@ import numpy as np
 
 from supnorm._linalg.explicit import column_sizes, power_of_two, reciprocal, scale
 from supnorm._minimax.context import Context
-from supnorm._minimax.dead import excursion, variable_sizes
+from supnorm._minimax.dead import variable_sizes
 from supnorm._minimax.magnitudes import distances
 from supnorm._minimax.model import Model, Point
 from supnorm._minimax.saddles import way_down
 from supnorm._minimax.trust_region.corrective import Corrector
 from supnorm._minimax.trust_region.loop import TrustRegionLoop
 from supnorm._minimax.trust_region.trigger import estimate_trigger
+from supnorm._model.quiet import excursion
 from supnorm._model.result import Status
 from supnorm._types import Floats
 

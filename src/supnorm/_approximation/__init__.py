@@ -1,0 +1,1 @@
+"""Best approximation over whole intervals: by polynomials, rational functions and filters."""
