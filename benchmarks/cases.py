@@ -67,7 +67,10 @@ CASES = [
     Nonlinear("chain", (2000,), "nonlinear", full=True),
     PaperProblems("MINIMAX", (), "small", targets={"slsqp": 1}),
     LowPass("low_pass", (101,), "filter"),
-    LowPass("low_pass", (1001,), "filter", full=True),
+    *(
+        LowPass("low_pass", (taps,), "filter", full=True, targets={"pm_remez": 1 / 3})
+        for taps in (401, 1001, 4001)
+    ),
     Media("media", (53, 10), "media", targets={"ipopt": 20}),
     Media("media", (520, 20), "media", full=True, targets={"ipopt": 5}, only=("ipopt",)),
     Updates("projector", (200, 530), "updates", targets={"svd": 20}),

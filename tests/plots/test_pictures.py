@@ -83,3 +83,11 @@ def test_complex_taps_and_fields():
     assert_allclose(gain, np.abs(scipy.signal.freqz(POINTS, worN=frequencies, fs=1)[1]))
     modulus, phase = (one.images[0].get_array() for one in plot.field(POINTS).axes[:2])
     assert_allclose(modulus * np.exp(1j * phase), POINTS.reshape(2, 2))
+
+
+def test_the_error_curve_of_an_approximation():
+    result = supnorm.approximate(np.exp, (-1, 1), 2, 1)
+    drawn = lines(plot.fit(result).axes[1])
+    t, error = drawn["error"].real, drawn["error"].imag
+    assert_allclose(error, result(t) - np.exp(t), atol=1e-15)
+    assert_allclose(np.abs(drawn["active"].imag), [result.fun] * 5)

@@ -21,7 +21,7 @@ import supnorm
 from supnorm import Status
 from supnorm._smooth.rosen.options import VARIANTS
 from tests.minimax.families import KINDS, Quadratics, RandomProblem
-from tests.trust import awkward_functions, awkward_input, cones
+from tests.trust import approximations, awkward_functions, awkward_input, cones
 from tests.trust.referee import Polytope, is_local_fit, is_minimum, is_stationary
 from tests.trust.trials import (
     BACK_ENDS,
@@ -298,6 +298,7 @@ SHARES = {
     media: 5,
     series: 3,
     design_fir: 3,
+    approximations.approximate: 5,
     blocks: 1,
     awkward_functions.coarse: 4,
     awkward_functions.dead: 3,

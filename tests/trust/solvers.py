@@ -151,6 +151,9 @@ PLAN = supnorm.problems.media(6, 3)
 
 OTHERS = {
     "design_fir": partial(supnorm.filters.design_fir, 21, [0, 0.1, 0.2, 0.5], [1, 0]),
+    "approximate": partial(supnorm.approximate, np.exp, (-1, 1), 3),
+    "approximate-rational": partial(supnorm.approximate, np.exp, (-1, 1), 2, 1),
+    "rational_fit": partial(supnorm.rational_fit, T, np.exp(T), 2, 1),
     "MediaPlan": lambda **keywords: supnorm.media.MediaPlan(**PLAN).solve(**keywords),
 }
 CALLS = {one.name: one for one in SOLVERS} | OTHERS
