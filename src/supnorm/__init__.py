@@ -6,6 +6,7 @@ from supnorm._approximation.calls import approximate, rational_fit
 from supnorm._approximation.result import ApproximationResult
 from supnorm._fitting.curve import curve_fit
 from supnorm._fitting.linear import linear_fit
+from supnorm._fitting.linear_model import LinearModel
 from supnorm._fitting.nonlinear import fit
 from supnorm._fitting.series import chebyshev_fit, fourier_fit
 from supnorm._fitting.series_results import ChebyshevResult, FourierResult
@@ -14,11 +15,13 @@ from supnorm._model.jacobian_check import check_jacobian
 from supnorm._model.result import Result, Status
 from supnorm._quadratic.solve_qp import solve_qp
 from supnorm._smooth.minimize import minimize
+from supnorm._smooth.scipy_method import scipy_method
 
 __all__ = [
     "ApproximationResult",
     "ChebyshevResult",
     "FourierResult",
+    "LinearModel",
     "Result",
     "Status",
     "approximate",
@@ -31,6 +34,7 @@ __all__ = [
     "minimax",
     "minimize",
     "rational_fit",
+    "scipy_method",
     "solve_qp",
 ]
 __version__ = "0.1.0"

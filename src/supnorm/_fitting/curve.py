@@ -1,32 +1,37 @@
 """`curve_fit`."""
 
-import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lapack
+from scipy.optimize import Bounds
 
+from supnorm._fitting.curve_residual import CurveResidual, Unpacked, parameter_names
 from supnorm._fitting.nonlinear import fit
 from supnorm._fitting.xdata import as_xdata
-from supnorm._model.arrays import as_floats, as_vector
-from supnorm._model.function import JacobianLike
+from supnorm._linalg.explicit import to_dense
+from supnorm._model.arrays import as_floats, as_matrix, as_positive, as_vector, require_finite
+from supnorm._model.bounds import as_box
+from supnorm._model.function import JacobianLike, as_arguments
 from supnorm._model.result import Result
+from supnorm._model.settings import flag
+from supnorm._model.variables import flattened
 from supnorm._types import Floats
-
-LANDMARKS = 64
 
 
 def curve_fit(
     model: Callable[..., Any],
     xdata: Any,
     ydata: ArrayLike,
-    p0: ArrayLike,
+    p0: ArrayLike | None = None,
     *,
     norm: str | float = "inf",
     weights: ArrayLike | None = None,
     jac: JacobianLike = None,
+    sigma: ArrayLike | None = None,
+    absolute_sigma: bool = False,
     **keywords: Any,
 ) -> Result:
     """Minimise a norm of ``weights * (model(xdata, *params) - ydata)``.
@@ -41,20 +46,26 @@ def curve_fit(
         are passed to `model` as they are.
     ydata : array_like
         Complex data, or a complex model, count by the modulus of their difference.
-    p0 : array_like, shape (n,)
-        The starting parameters.
+    p0 : array_like, shape (n,), optional
+        The starting parameters. As in SciPy, the default has a 1 for each parameter that `model`
+        names; with bounds it is their middle, or lies 1 inside a single bound.
     norm : {"inf", 1, 2, "huber"}
     weights : array_like, optional
-        Factors of the residuals: 1 / sigma for data with standard deviations sigma.
-    jac : callable, True, "2-point", "3-point" or "cs", optional
+        Factors of the residuals.
+    jac : callable, True, "2-point", "3-point", "cs" or "jax", optional
         ``jac(xdata, *params)`` gives the model's m x n Jacobian; True if `model` returns both.
+    sigma : array_like, optional
+        In place of `weights`: the standard deviations of `ydata`, or their m x m covariance matrix.
+    absolute_sigma : bool
+        Whether `sigma` is known in the units of `ydata`. By default only its proportions count, and
+        the scatter of the residuals sets the size of `covariance`.
     **keywords
         Passed to `fit`: `bounds`, `constraints`, `f_scale`, `group`, `tol` and the rest.
 
     Returns
     -------
     Result
-        `x` has the parameters.
+        `x` has the parameters. For ``norm=2``, `covariance` has their estimated covariance.
 
     Examples
     --------
@@ -70,69 +81,48 @@ def curve_fit(
     xdata = as_xdata(xdata)
     shape = as_floats(ydata, "ydata", allow_complex=True).shape
     target = as_vector(np.ravel(ydata), "ydata", allow_complex=True)
-    return fit(
-        _Residual(_Unpacked(model, xdata), target, shape, paired=jac is True),
-        as_vector(p0, "p0", allow_complex=True),
-        _Unpacked(jac, xdata) if callable(jac) else jac,
-        norm=norm,
-        weights=np.ravel(weights)
-        if weights is not None and np.shape(weights) == shape
-        else weights,
-        **keywords,
+    if p0 is None:
+        p0, keywords["bounds"] = _default_start(model, keywords)
+    factors, whitening = flattened(weights, shape), None
+    if sigma is not None:
+        if weights is not None:
+            raise ValueError("pass sigma or weights, not both; weights are 1 / sigma")
+        factors, whitening = _from_sigma(flattened(sigma, shape), target.size)
+    if whitening is not None and keywords.get("hess") is not None:
+        raise ValueError("hess does not go with a covariance matrix as sigma")
+    residual = CurveResidual(
+        Unpacked(model, xdata),
+        target,
+        shape,
+        Unpacked(jac, xdata) if callable(jac) else jac,
+        whitening,
+        flag(absolute_sigma, "absolute_sigma"),
     )
+    start = as_vector(p0, "p0", allow_complex=True)
+    slopes = residual.jacobian if callable(jac) else jac
+    return fit(residual, start, slopes, norm=norm, weights=factors, **keywords)
 
 
-def _parameter_names(model: Callable[..., Any]) -> tuple[str, ...]:
-    try:
-        parameters = inspect.signature(model).parameters.values()
-    except (TypeError, ValueError):
-        return ()
-    return tuple(one.name for one in parameters if one.kind < one.VAR_POSITIONAL)[1:]
+def _default_start(model: Callable[..., Any], keywords: dict[str, Any]) -> tuple[Floats, Any]:
+    """As in SciPy: ones, or a point inside the bounds. With the bounds, which are read once."""
+    count = len(parameter_names(model)) - len(as_arguments(keywords.get("args", ())))
+    if count < 1:
+        raise ValueError("p0 is needed, as the signature of model does not name its parameters")
+    if keywords.get("bounds") is None:
+        return np.ones(count), None
+    box = as_box(keywords["bounds"], count)
+    (low, high), (below, above) = np.nan_to_num(box, posinf=0, neginf=0), np.isfinite(box)
+    choices = [low / 2 + high / 2, low + 1, high - 1]
+    return np.select([below & above, below, above], choices, 1.0), Bounds(*box)
 
 
-def _landmarks(xdata: Any) -> tuple[float, ...]:
-    """Places among the data, where a peak or a threshold may belong."""
-    if getattr(xdata, "dtype", None) != np.float64:
-        return ()
-    places = np.asarray(xdata)
-    spread = np.linspace(0, places.size - 1, min(places.size, LANDMARKS)).astype(np.intp)
-    return tuple(places.flat[spread].tolist())
-
-
-@dataclass(frozen=True)
-class _Unpacked:
-    function: Callable[..., Any]
-    xdata: Any
-
-    def __call__(self, parameters: Floats, *args: Any) -> Any:
-        # A copy, since a model that writes to its argument would change the data.
-        xdata = self.xdata.copy() if isinstance(self.xdata, np.ndarray) else self.xdata
-        return self.function(xdata, *parameters, *args)
-
-
-@dataclass(frozen=True)
-class _Residual:
-    model: _Unpacked
-    target: Floats
-    shape: tuple[int, ...]
-    paired: bool
-
-    name_in_messages = "model"
-
-    @property
-    def hints_on_variables(self) -> dict[str, Any]:
-        return {
-            "variable_names": _parameter_names(self.model.function),
-            "landmarks": _landmarks(self.model.xdata),
-        }
-
-    def __call__(self, parameters: Floats, *args: Any) -> Any:
-        returned = self.model(parameters, *args)
-        values = np.asarray(returned[0] if self.paired else returned)
-        if values.shape not in ((), self.shape, self.target.shape):
-            raise ValueError(
-                f"model must return the shape of ydata, {self.shape}, got {values.shape}"
-            )
-        values = as_floats(values, "the value of model", allow_complex=True)
-        residual = values.ravel() - self.target
-        return (residual, returned[1]) if self.paired else residual
+def _from_sigma(sigma: ArrayLike, count: int) -> tuple[Floats | None, Floats | None]:
+    """The weights of independent errors, or the matrix that makes correlated ones independent."""
+    if np.shape(sigma) != (count, count):
+        return 1 / as_positive(np.squeeze(sigma), "sigma", count), None
+    covariance = to_dense(as_matrix(sigma, "sigma"))
+    require_finite(covariance, "sigma")
+    factor, failed = lapack.dpotrf(covariance, lower=1)
+    if failed or np.abs(covariance - covariance.T).max() > 1e-10 * covariance.max():
+        raise ValueError("sigma, as a covariance matrix, must be symmetric and positive definite")
+    return None, lapack.dtrtri(factor, lower=1)[0]

@@ -3,27 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from supnorm._fitting.linear_solve import as_linear_settings, fit_matrix
+from supnorm._fitting.linear_data import LinearData
+from supnorm._fitting.linear_solve import as_linear_settings
 from supnorm._fitting.norms import DEFAULT_NORM, as_norm
-from supnorm._fitting.rescaling import require_weighable, weighted_target
-from supnorm._linalg.explicit import scale
-from supnorm._linalg.matrices.stored import wrap
-from supnorm._model.arrays import as_matrix, as_vector, require_finite
 from supnorm._model.bounds import BoundsLike
-from supnorm._model.complex_parts import Presentation, matrix_of_parts, require_unlimited, to_parts
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.result import Result
-from supnorm._model.settings import flag
 from supnorm._types import MatrixLike
-
-AS_REAL = (
-    "Pass real=True if x is real. Otherwise fit numpy.hstack([A, 1j * A]) with real=True, whose "
-    "variables are the real parts of x and then its imaginary parts."
-)
 
 
 def linear_fit(
@@ -108,29 +97,4 @@ def linear_fit(
     """
     monitor = Monitor(max_iter, max_time, verbose, callback)
     settings = as_linear_settings(as_norm(norm, f_scale, quantile, group), lp, tol, options)
-    matrix = as_matrix(A, "A", allow_complex=True)
-    rows, size = matrix.shape
-    if not rows or not size:
-        raise ValueError(f"A is empty: its shape is {matrix.shape}")
-    target, factors = (
-        as_vector(b, "b", rows, allow_complex=True),
-        settings.norm.weights(weights, rows),
-    )
-    is_complex = np.iscomplexobj(matrix) or np.iscomplexobj(target)
-    form = Presentation(is_complex, not flag(real, "real") and is_complex, settings.norm.group)
-    if form.complex_variables:
-        require_unlimited(bounds, constraints, AS_REAL)
-    if is_complex:
-        require_finite(matrix, "A")
-        matrix, target = matrix_of_parts(matrix, form.complex_variables), to_parts(target)
-        factors = None if factors is None else np.repeat(factors, 2)
-    jacobian = wrap(matrix)
-    # The sizes are needed anyway, and spare a tall matrix a pass of its own.
-    if not np.isfinite(jacobian.column_sizes).all():
-        require_finite(matrix, "A")
-    if factors is not None:
-        with np.errstate(over="ignore"):
-            jacobian = wrap(scale(matrix, rows=factors))
-        require_weighable(matrix, factors, jacobian.column_sizes, "A")
-        target = weighted_target(target, factors, "b")
-    return fit_matrix(jacobian, target, bounds, constraints, settings, monitor, form)
+    return LinearData(A, weights, real, bounds, constraints, settings).fit(b, monitor)

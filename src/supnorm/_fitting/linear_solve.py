@@ -82,37 +82,47 @@ def as_linear_settings(
     )
 
 
-def fit_matrix(
-    matrix: Matrix,
-    target: Floats,
-    bounds: BoundsLike,
-    constraints: ConstraintsLike,
-    settings: LinearSettings,
-    monitor: Monitor,
-    form: Presentation | None = None,
-) -> Result:
-    """The matrix and the target are real. `form` tells if they are the parts of complex ones."""
-    (rows, size), form = matrix.shape, form or Presentation()
-    monitor.present = form
-    box = as_box(bounds, size)
-    linear = without_repeats(as_linear_rows(name_constraints(constraints), size))
-    loss = settings.norm.loss(rows // (1 + form.complex_rows), form.complex_rows)
-    given = matrix, target, box, linear
-    rescaling = Rescaling.needed(*given, settings.norm.smooth)
-    matrix, target, scaled_box, scaled_rows = (
-        given if rescaling is None else rescaling.apply(*given)
-    )
-    run = _Run(
-        LinearProblem(matrix, target, loss, scaled_box, scaled_rows), settings, monitor, rescaling
-    )
-    with single_threaded() if matrix.entries >= POOLED_ENTRIES else nullcontext():
-        status = monitor.run(run.solve)
-    result, advice = run.result(status), STALLED_ADVICE if status is Status.STALLED else ""
-    if rescaling is not None:
-        rescaling.undo(result, matrix, box, linear)
-    result.optimality = float(np.abs(result.pop("gradient")).max())
-    weights = np.concatenate([np.empty(0), *result.constraint_multipliers])
-    return monitor.finish(result, linear.review(result.x, weights, status, monitor.notes), advice)
+@dataclass
+class WarmStart:
+    """What a fit leaves for the next one with the same matrix."""
+
+    basis: Basis | None = None
+    solver: StepSolver | None = None
+
+
+class MatrixFit:
+    """All of a fit but its target. `form` tells if the real rows are the parts of complex ones."""
+
+    def __init__(
+        self,
+        matrix: Matrix,
+        bounds: BoundsLike,
+        constraints: ConstraintsLike,
+        settings: LinearSettings,
+        form: Presentation,
+    ) -> None:
+        rows, size = matrix.shape
+        self._matrix, self._settings, self._form = matrix, settings, form
+        self._box = as_box(bounds, size)
+        self._linear = without_repeats(as_linear_rows(name_constraints(constraints), size))
+        self._loss = settings.norm.loss(rows // (1 + form.complex_rows), form.complex_rows)
+
+    def solve(self, target: Floats, monitor: Monitor, warm: WarmStart | None = None) -> Result:
+        monitor.present, linear = self._form, self._linear
+        given = self._matrix, target, self._box, linear
+        rescaling = Rescaling.needed(*given, self._settings.norm.smooth)
+        matrix, target, box, rows = given if rescaling is None else rescaling.apply(*given)
+        problem = LinearProblem(matrix, target, self._loss, box, rows)
+        run = _Run(problem, self._settings, monitor, rescaling, None if rescaling else warm)
+        with single_threaded() if matrix.entries >= POOLED_ENTRIES else nullcontext():
+            status = monitor.run(run.solve)
+        result, advice = run.result(status), STALLED_ADVICE if status is Status.STALLED else ""
+        if rescaling is not None:
+            rescaling.undo(result, matrix, self._box, linear)
+        result.optimality = float(np.abs(result.pop("gradient")).max())
+        weights = np.concatenate([np.empty(0), *result.constraint_multipliers])
+        status = linear.review(result.x, weights, status, monitor.notes)
+        return monitor.finish(result, status, advice)
 
 
 def _rank(answer: Result) -> tuple[bool, float, float]:
@@ -126,8 +136,9 @@ class _Run:
         settings: LinearSettings,
         monitor: Monitor,
         rescaling: Rescaling | None,
+        warm: WarmStart | None,
     ) -> None:
-        self._rescaling = rescaling
+        self._rescaling, self._warm = rescaling, warm
         self._problem, self._settings, self._monitor = problem, settings, monitor
         self._centre(problem.box.clip(np.zeros(problem.matrix.shape[1])))
         problem.loss.require_in_range(self._original.problem.values)
@@ -144,15 +155,11 @@ class _Run:
 
     def solve(self) -> Status:
         self._monitor.check()
+        if self._warm is not None and self._succeeds_from(self._warm):
+            return Status.OPTIMAL
         for basis in self._bases():
-            self._basis = basis
-            solver = self._settings.new_solver(self._problem.loss)
-            solution = solver.solve(self._basis.problem, self._control)
-            self._answers.append(self._measure(solution))
-            if self._answers[-1].success:
-                self._iterates.clear()
+            if self._succeeds(basis, self._settings.new_solver(self._problem.loss), self._control):
                 return Status.OPTIMAL
-            self._keep_iterates()
         if self._problem.constraints.sizes and not any(one.feasible for one in self._answers):
             self._basis = self._original
             proof = find_contradiction(
@@ -178,6 +185,24 @@ class _Run:
         del best["feasible"]
         best.update(nfev=0, njev=0, **self._control.work.fields())
         return best
+
+    def _succeeds(self, basis: Basis, solver: StepSolver, control: Control) -> bool:
+        self._basis = basis
+        answer = self._measure(solver.solve(basis.problem, control))
+        self._answers.append(answer)
+        if answer.success:
+            self._iterates.clear()
+        self._keep_iterates()
+        return answer.success
+
+    def _succeeds_from(self, warm: WarmStart) -> bool:
+        """A solver that fails, or is stopped halfway, is not used again."""
+        solver, warm.solver = warm.solver or self._settings.new_solver(self._problem.loss), None
+        kept = warm.basis = warm.basis or next(self._bases())
+        basis = replace(kept, problem=replace(kept.problem, values=self._original.problem.values))
+        if self._succeeds(basis, solver, replace(self._control, has_successor=True)):
+            warm.solver = solver
+        return warm.solver is not None
 
     def _keep_iterates(self) -> None:
         distinct = {id(candidate): candidate for _, candidate in self._iterates.values()}

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from supnorm._fitting.covariance import add_covariance
+from supnorm._fitting.curve_residual import CurveResidual
 from supnorm._fitting.norms import as_norm
 from supnorm._minimax.options import as_settings
 from supnorm._minimax.solve import solve_nonlinear
@@ -17,6 +19,7 @@ from supnorm._model.function import JacobianLike
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.problem import ScaleLike, as_problem
 from supnorm._model.result import Result
+from supnorm._model.variables import flattened
 from supnorm._model.workers import Workers, WorkersLike
 from supnorm._step.losses import Loss
 from supnorm._types import Floats, MatrixLike
@@ -52,9 +55,10 @@ def fit(
     Parameters
     ----------
     residual : callable
-        ``residual(x, *args)`` gives m numbers. Complex ones count by their modulus.
-    x0 : array_like, shape (n,)
-        If it is complex, so is x, which can then have no bounds or constraints.
+        ``residual(x, *args)`` gives m numbers, in any shape. Complex ones count by their modulus.
+    x0 : array_like
+        Of any shape, as in `minimax`. If it is complex, so is x, which can then have no bounds or
+        constraints.
     jac, hess
         Of the unweighted residual, as in `minimax`. For complex residuals `jac` is complex, and
         for a complex x it is the complex derivative. `hess` then gets complex weights w, and gives
@@ -80,6 +84,7 @@ def fit(
     monitor = Monitor(max_iter, max_time, verbose, callback)
     settings = as_settings(method, lp, tol, options)
     chosen = as_norm(norm, f_scale, group=group)
+    curve = residual if isinstance(residual, CurveResidual) else None
     with Workers(workers) as pools:
         problem = as_problem(
             residual,
@@ -93,16 +98,26 @@ def fit(
             args=args,
             workers=pools,
             difference_step=settings.options.difference_step,
-            name=getattr(residual, "name_in_messages", "residual"),
+            name="model" if curve else "residual",
             allow_complex=True,
         )
 
         def make_loss(count: int) -> tuple[Loss, Floats | None]:
             is_complex = problem.function.is_complex
-            monitor.present = Presentation(is_complex, problem.is_complex, chosen.group)
+            variables, given = problem.variables, flattened(weights, problem.function.shape)
+            monitor.present = Presentation(
+                is_complex, variables.is_complex, chosen.group, variables.shape
+            )
             rows = count // (1 + is_complex)
-            loss, factors = chosen.loss(rows, is_complex), chosen.weights(weights, rows)
+            loss, factors = chosen.loss(rows, is_complex), chosen.weights(given, rows)
             return loss, None if factors is None else np.repeat(factors, 1 + is_complex)
 
-        hints = getattr(residual, "hints_on_variables", {})
-        return solve_nonlinear(replace(problem, **hints), make_loss, settings, monitor)
+        if curve:
+            problem = replace(problem, variable_names=curve.names, landmarks=curve.landmarks)
+        result = solve_nonlinear(problem, make_loss, settings, monitor)
+        if curve:
+            result.covariance = None
+        if curve and chosen.name == "2":
+            factors = make_loss(result.values.size * (1 + problem.function.is_complex))[1]
+            add_covariance(result, problem, factors, curve.absolute_sigma)
+        return result

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from supnorm._fitting.basis import MOST_ENTRIES
-from supnorm._fitting.linear_solve import LinearSettings, as_linear_settings, fit_matrix
+from supnorm._fitting.linear_solve import LinearSettings, MatrixFit, as_linear_settings
 from supnorm._fitting.norms import as_norm
 from supnorm._fitting.rescaling import weighted_target
 from supnorm._fitting.series_results import ChebyshevResult, FourierResult, fourier_angles
@@ -172,7 +172,7 @@ def _fit_series(
         require_unlimited(bounds, constraints, AS_REAL)
     matrix = _choose_form(ComplexSeries(series) if is_complex else series, gap, settings)
     target, form = to_parts(target) if is_complex else target, Presentation(is_complex, is_complex)
-    return fit_matrix(matrix, target, bounds, constraints, settings, monitor, form)
+    return MatrixFit(matrix, bounds, constraints, settings, form).solve(target, monitor)
 
 
 def _weighted_samples(

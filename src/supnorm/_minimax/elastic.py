@@ -7,6 +7,7 @@ from supnorm._model.arrays import require_finite
 from supnorm._model.bounds import Box, as_limits
 from supnorm._model.function import Evaluation
 from supnorm._model.nonlinear import NonlinearRows
+from supnorm._model.variables import flattened
 from supnorm._types import Explicit, Floats
 
 
@@ -20,7 +21,8 @@ class ElasticRows:
         boxes = [Box(np.empty(0), np.empty(0))]
         for part, (values, _) in zip(parts, first, strict=True):
             require_finite(values, f"{part.function.name}(x0)")
-            boxes.append(as_limits(part.lower, part.upper, values.size, part.name, "row"))
+            lower, upper = (flattened(one, part.function.shape) for one in (part.lower, part.upper))
+            boxes.append(as_limits(lower, upper, values.size, part.name, "row"))
         self._limits = Box(*(np.concatenate(limits) for limits in zip(*boxes, strict=True)))
         self.rescale(np.ones(self.count))
 

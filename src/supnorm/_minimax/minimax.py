@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 from supnorm._minimax.options import as_settings
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.bounds import BoundsLike
+from supnorm._model.complex_parts import Presentation
 from supnorm._model.constraints import ConstraintsLike
 from supnorm._model.function import JacobianLike
 from supnorm._model.monitor import Callback, Monitor
 from supnorm._model.problem import ScaleLike, as_problem
 from supnorm._model.result import Result
+from supnorm._model.variables import flattened
 from supnorm._model.workers import Workers, WorkersLike
 from supnorm._step.losses import Maximum
 from supnorm._types import Mask, MatrixLike
@@ -46,13 +48,16 @@ def minimax(
     Parameters
     ----------
     fun : callable
-        ``fun(x, *args)`` gives the m rows. It is never called outside `bounds`. A NaN or an
-        infinity shortens the step; at `x0` it is an error.
-    x0 : array_like, shape (n,)
-        Need not be feasible. Its magnitudes set the default scale of the variables.
-    jac : callable, True, "2-point", "3-point" or "cs", optional
+        ``fun(x, *args)`` gives the m rows, in any shape. It is never called outside `bounds`. A NaN
+        or an infinity shortens the step; at `x0` it is an error.
+    x0 : array_like
+        The n variables. They need not be feasible, and their magnitudes set the default scale. The
+        functions and the result get x in this shape, but a single column becomes a vector. Matrices
+        and the result number the rows and variables as `numpy.ravel` does.
+    jac : callable, True, "2-point", "3-point", "cs" or "jax", optional
         ``jac(x, *args)`` gives the dense or sparse m x n Jacobian; True if `fun` returns the
         rows and the Jacobian. The default is forward differences, turning central if needed.
+        ``"jax"`` compiles a JAX function with its exact first and second derivatives.
     absolute : bool or array of bool, shape (m,)
         The rows that count by their magnitude.
     hess : callable, optional
@@ -69,7 +74,8 @@ def minimax(
     constraints : LinearConstraint, NonlinearConstraint, dict, or a sequence of them, optional
         Dicts are as in SLSQP: ``{"type": "ineq", "fun": g}`` asks for ``g(x) >= 0``.
     jac_sparsity : array_like or sparse matrix, shape (m, n), optional
-        Where the Jacobian can be non-zero, so that differences take few evaluations.
+        Where the Jacobian can be non-zero, so that differences take few evaluations. With more
+        than 100 variables it is found if it is not given.
     x_scale : float, array_like or "jac", optional
         The size of each variable, which shapes the trust region. ``"jac"`` takes it from the
         Jacobian's columns. The default follows the variables' magnitudes and progress.
@@ -138,9 +144,12 @@ def minimax(
             workers=pools,
             difference_step=settings.options.difference_step,
         )
-        return solve_nonlinear(
-            problem, lambda count: (Maximum(_as_mask(absolute, count)), None), settings, monitor
-        )
+        monitor.present = Presentation(shape=problem.variables.shape)
+
+        def make_loss(count: int) -> tuple[Maximum, None]:
+            return Maximum(_as_mask(flattened(absolute, problem.function.shape), count)), None
+
+        return solve_nonlinear(problem, make_loss, settings, monitor)
 
 
 def _as_mask(absolute: ArrayLike, count: int) -> Mask:

@@ -82,7 +82,7 @@ class Model:
     ) -> None:
         self.problem, self.box, self.elastic = problem, problem.box, elastic
         self.function = problem.function
-        self.hess = problem.hess
+        self.hess = problem.hess or problem.function.hessian
         self.loss = loss
         self.weights = weights
         self.penalty = self.first_penalty = 0.0

@@ -1,4 +1,4 @@
-"""Restarts that leave saddles and bring dead parameters to life, around any local solver."""
+"""Restarts around any local solver: they mend patterns, leave saddles and revive parameters."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,6 +30,7 @@ SADDLE_ADVICE = "x is stationary, but lower points lie near it. Try another star
 
 MOST_NAMED = 6
 SETTLED = (Status.OPTIMAL, Status.STALLED)
+CONCLUSIONS = (*SETTLED, Status.INFEASIBLE)
 
 
 def solve_reviving(
@@ -42,7 +43,7 @@ def solve_reviving(
     """All restarts share the monitor, so the limits and the history cover them."""
     revival = _Revival(problem, solve, tol, monitor, max_nfev)
     began_flat = revival.best.advice == FLAT_ADVICE
-    if revival.best.status in SETTLED:
+    if revival.best.status in CONCLUSIONS:
         status = monitor.run(revival.run)
         revival.best.status = status
         if began_flat and FLAT_ADVICE not in revival.best.advice:
@@ -66,6 +67,7 @@ class _Revival:
 
     def run(self) -> Status:
         for rounds_left in reversed(range(MOST_ROUNDS + 1)):
+            self._mend_patterns()
             ending, point = self.best, self.best.point
             if point is None or ending.status not in SETTLED:
                 break
@@ -86,6 +88,16 @@ class _Revival:
             if not (rounds_left and self._improve(starts)):
                 return self._final_status(point, dead, found)
         return self.best.status
+
+    def _mend_patterns(self) -> None:
+        """No conclusion stands on differences that lacked an entry."""
+        functions = [self._problem.function, *(part.function for part in self._problem.nonlinear)]
+        while self.best.status in CONCLUSIONS and not self._is_perfect(self.best):
+            x = self.best.result.x
+            misled = [function.pattern_misled(x) for function in functions]
+            if not any(misled):
+                return
+            self.best = self._solve(replace(self._problem, start=x))
 
     def _way_down(self, ending: Ending, point: Point) -> Floats | None:
         optimality, model = ending.optimality, ending.model
@@ -152,7 +164,7 @@ class _Revival:
             return
         if ending.status is Status.ITERATION_LIMIT:
             monitor.check()
-        elif ending.status not in (*SETTLED, Status.INFEASIBLE):
+        elif ending.status not in CONCLUSIONS:
             raise Halt(ending.status)
 
     def _solve_from(self, start: Floats) -> Ending:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy.optimize import Bounds
 
+from supnorm._hashing import scatter
 from supnorm._linalg._vectors import move_within
 from supnorm._model.arrays import as_floats
 from supnorm._model.bound_forms import read_bounds
@@ -30,6 +31,12 @@ class Box(NamedTuple):
     def move(self, x: Floats, step: Floats) -> Floats:
         """x + step, exactly on every bound that the step reaches."""
         return move_within(x, step, self.lower, self.upper)
+
+    def displaced(self, x: Floats, lengths: Floats) -> Floats:
+        """Each variable moved by an unequal part of its length, lest the moves cancel."""
+        lengths, room = lengths * (1 + scatter(x.size)) / 2, self.around(x)
+        upwards = (room.upper >= lengths) | (room.upper >= -room.lower)
+        return self.clip(x + np.where(upwards, lengths, -lengths))
 
     def excess(self, x: Floats) -> Floats:
         """How far each entry lies outside its limits."""

@@ -52,11 +52,16 @@ class Presentation:
     complex_rows: bool = False
     complex_variables: bool = False
     group: int | None = None
+    shape: tuple[int, ...] | None = None
+    """Of x, unless it is a vector."""
 
     def __call__(self, result: Result) -> None:
         names = ("values", "multipliers") * self.complex_rows
         for name in names + ("x", "bound_multipliers") * self.complex_variables:
             if result.get(name) is not None:
                 result[name] = from_parts(result[name])
+        for name in ("x", "bound_multipliers") if self.shape else ():
+            if result.get(name) is not None:
+                result[name] = result[name].reshape(self.shape)
         if self.group is not None:
             result.group = self.group

@@ -41,20 +41,20 @@ class Differences:
     def __init__(
         self,
         sample: Sampler,
-        layout: Layout,
         box: Box,
         scheme: str | None,
         typical: Floats | None,
         step: Floats | None,
     ) -> None:
         self._sample = sample
-        self._layout = layout
         self._box = box
         self._scheme = scheme
         self._typical, self._step = typical, step
         self._central = np.full(box.lower.size, scheme == "3-point")
         self._growths = np.zeros(box.lower.size, dtype=int)
         self._lengths: Floats | None = None
+        self.steps = np.zeros(box.lower.size)
+        """Those of the latest Jacobian, with their signs."""
         self.flat = False
         """Whether no step of the latest Jacobian changed any row."""
         self.noisy_steps = np.full(box.lower.size, np.inf)
@@ -71,14 +71,15 @@ class Differences:
     def at_most_typical(self, sizes: Floats) -> Floats:
         return sizes if self._typical is None else np.minimum(sizes, self._typical)
 
-    def jacobian(self, x: Floats, values: Floats) -> Explicit:
+    def jacobian(self, layout: Layout, x: Floats, values: Floats) -> Explicit:
         unknown = (x == 0) & (self._typical is None)
         if self._typical is None:
             self._typical = np.where(unknown, 1.0, np.abs(x))
         typical = self._typical
         if self._scheme == "cs":
-            return self._by_complex_steps(x, COMPLEX * np.maximum(np.abs(x), typical))
-        stencil = Stencil(self._sample, self._layout, self._box, x, values)
+            self.steps = self._box.displaced(x, FORWARD * np.maximum(np.abs(x), typical)) - x
+            return self._by_complex_steps(layout, x, COMPLEX * np.maximum(np.abs(x), typical))
+        stencil = Stencil(self._sample, layout, self._box, x, values)
         pending, grown = stencil.movable, np.zeros(x.size, dtype=bool)
         for _ in range(MOST_ROUNDS):
             sizes = np.maximum(np.abs(x), typical)
@@ -87,8 +88,8 @@ class Differences:
             )
             offsets = stencil.offsets(relative * sizes, self._central)
             stencil.measure(offsets, pending)
-            jacobian = self._layout.matrix(stencil.slopes)
-            change = self._layout.matrix(stencil.changes)
+            jacobian = layout.matrix(stencil.slopes)
+            change = layout.matrix(stencil.changes)
             with np.errstate(all="ignore"):
                 largest = column_sizes(change)
                 broken = ~np.isfinite(largest)
@@ -110,13 +111,16 @@ class Differences:
             self._central |= lost
             grown |= growing
             unknown &= ~lost
+        self.steps = offsets.near
         self.flat = bool(stencil.movable.any()) and not stencil.changes.any()
         return jacobian
 
-    def noisy_jacobian(self, x: Floats, values: Floats, noise: Floats, sizes: Floats) -> Explicit:
+    def noisy_jacobian(
+        self, layout: Layout, x: Floats, values: Floats, noise: Floats, sizes: Floats
+    ) -> Explicit:
         """By central differences, each with the step that suits the rows' noise."""
         self.sharpen()
-        stencil = Stencil(self._sample, self._layout, self._box, x, values)
+        stencil = Stencil(self._sample, layout, self._box, x, values)
         if self._step is not None or self._lengths is None:
             self._lengths = sizes * (FIRST_NOISY_STEP if self._step is None else self._step)
         # The exact rows of a noisy function may share the longest step that the others need.
@@ -128,7 +132,7 @@ class Differences:
             taken = np.abs(offsets.near)
             with np.errstate(all="ignore"):
                 first, second = (
-                    column_sizes(scale(self._layout.matrix(entries), rows=per_noise))
+                    column_sizes(scale(layout.matrix(entries), rows=per_noise))
                     for entries in (stencil.changes, stencil.second_differences)
                 )
                 factors = np.minimum(FIRST_DIFFERENCE / first, np.sqrt(SECOND_DIFFERENCE / second))
@@ -145,13 +149,14 @@ class Differences:
             if not pending.any():
                 break
         self.noisy_steps = np.where(stencil.movable, taken, np.inf)
+        self.steps = offsets.near
         self.flat = bool(stencil.movable.any()) and not stencil.changes.any()
-        return self._layout.matrix(stencil.slopes)
+        return layout.matrix(stencil.slopes)
 
-    def _by_complex_steps(self, x: Floats, lengths: Floats) -> Explicit:
-        slopes, groups = np.zeros(self._layout.entries), self._layout.groups
+    def _by_complex_steps(self, layout: Layout, x: Floats, lengths: Floats) -> Explicit:
+        slopes, groups = np.zeros(layout.entries), layout.groups
         start, moves = x.astype(complex), 1j * lengths
         samples = self._sample(moved(start, group, moves) for group in groups)
         for group, sampled in zip(groups, samples, strict=True):
             slopes[group.places] = sampled[group.rows] / lengths[group.columns]
-        return self._layout.matrix(slopes)
+        return layout.matrix(slopes)

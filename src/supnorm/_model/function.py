@@ -2,25 +2,32 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy.sparse as sp
 
-from supnorm._linalg.explicit import flags, to_sparse
-from supnorm._model.arrays import as_floats, as_matrix, is_finite, require_finite
+from supnorm._linalg.explicit import flags, scale, to_sparse
+from supnorm._model.arrays import as_matrix, is_finite, require_finite
+from supnorm._model.autodiff import Autodiff
 from supnorm._model.bounds import Box
-from supnorm._model.complex_parts import from_parts, matrix_of_parts, to_parts
 from supnorm._model.differences import SCHEMES, Differences
-from supnorm._model.groups import Layout
 from supnorm._model.noise import Ray
 from supnorm._model.pattern import StablePattern
+from supnorm._model.returned import Names, Returned
 from supnorm._model.settings import one_of
+from supnorm._model.variables import Variables
+from supnorm._model.watched_pattern import REACH, WatchedPattern
 from supnorm._model.workers import Workers
 from supnorm._types import Explicit, Floats, MatrixLike
 
 JacobianLike: TypeAlias = Callable[..., Any] | bool | str | None
+
+METHODS = (*SCHEMES, "jax")
+
+TELLING = 1e-6
+"""A new entry below this part of its row and of its column changes no conclusion."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,7 @@ class Domain:
     typical: Floats | None = None
     relative_step: Floats | None = None
     workers: Workers = field(default_factory=Workers)
-    is_complex: bool = False
-    """Whether the variables are the parts of the user's complex ones."""
+    variables: Variables = field(default_factory=Variables)
 
 
 class Evaluation(NamedTuple):
@@ -48,13 +54,11 @@ class Call:
 
     function: Callable[..., Any]
     args: tuple[Any, ...]
-    takes_complex: bool = False
+    variables: Variables = field(default_factory=Variables)
 
     def __call__(self, x: Any) -> Any:
         try:
-            return self.function(
-                from_parts(x.copy()) if self.takes_complex else x.copy(), *self.args
-            )
+            return self.function(self.variables.shown(x.copy()), *self.args)
         except StopIteration as error:
             # It would silently end whichever loop is asking for values.
             raise RuntimeError("only the callback may raise StopIteration") from error
@@ -64,19 +68,8 @@ def as_arguments(args: Any) -> tuple[Any, ...]:
     return args if isinstance(args, tuple) else (args,)
 
 
-class Names(NamedTuple):
-    """The arguments that error messages speak of."""
-
-    fun: str = "fun"
-    jac: str = "jac"
-    sparsity: str = "jac_sparsity"
-
-
 class UserFunction:
-    """What comes back is copied, as the function may reuse its buffers, and may hold NaN.
-
-    With `allow_complex` the first values decide: if they are complex, their parts are the rows.
-    """
+    """Its x and its rows are real vectors, whatever the user's are."""
 
     def __init__(
         self,
@@ -95,60 +88,59 @@ class UserFunction:
         if not (callable(jac) or jac is None or isinstance(jac, str | bool)):
             raise TypeError(
                 f"{self.jacobian_name} must be callable, True, None or one of "
-                f"{', '.join(map(repr, SCHEMES))}, got {type(jac).__name__}"
+                f"{', '.join(map(repr, METHODS))}, got {type(jac).__name__}"
             )
         args = as_arguments(args)
-        self._fun = Call(fun, args, domain.is_complex)
-        self._jac = Call(jac, args, domain.is_complex) if callable(jac) else None
+        self._fun: Callable[[Floats], Any] = Call(fun, args, domain.variables)
+        self._jac = Call(jac, args, domain.variables) if callable(jac) else None
         self._paired = jac is True
-        self._scheme = one_of(jac, SCHEMES, self.jacobian_name) if isinstance(jac, str) else None
+        self._scheme = one_of(jac, METHODS, self.jacobian_name) if isinstance(jac, str) else None
         self._domain, self._sparsity = domain, sparsity
+        self._autodiff: Autodiff | None = None
+        if self._scheme == "jax":
+            self._fun = self._autodiff = Autodiff(
+                lambda x: fun(x, *args), domain.variables, domain.box, self.name
+            )
         self._map = domain.workers.mapper(self._fun)
-        self._count: int | None = None
-        self._allow_complex, self.is_complex = allow_complex, False
+        self._returned = Returned(
+            self._names, domain.variables, domain.box.lower.size, allow_complex
+        )
         self._pattern = StablePattern()
-        self.by_differences = not self._paired and self._jac is None
+        self.by_differences = not (self._paired or self._jac or self._autodiff)
         self.nfev = self.njev = 0
         self.noise: Floats | None = None
         """How far each row may be from a smooth function, if that exceeds a double's rounding."""
         self._start: Floats | None = None
         self._measured_at: Floats | None = None
-        self._precision = 0.0
+
+    @property
+    def is_complex(self) -> bool:
+        """Like `shape`, it is known after the first evaluation."""
+        return self._returned.is_complex
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of the user's values."""
+        return self._returned.shape
 
     @cached_property
     def differences(self) -> Differences:
-        """Available after the first evaluation, which tells the number of rows."""
-        box, typical, pattern = self._domain.box, self._domain.typical, None
-        shape, parts = self._given_shape, (1 + self.is_complex, 1 + self._domain.is_complex)
-        if self._sparsity is not None:
-            given = self._sparsity if sp.issparse(self._sparsity) else np.atleast_2d(self._sparsity)
-            pattern = flags(to_sparse(as_matrix(given, self._names.sparsity, keep_zeros=True)))
-            if pattern.shape != shape:
-                raise ValueError(
-                    f"{self._names.sparsity} must have shape {shape}, got {pattern.shape}"
-                )
-            if parts != (1, 1):
-                pattern = flags(sp.csr_array(sp.kron(pattern, np.ones(parts), "csr")))
-        typical = None if typical is None else typical.copy()
+        box, typical, step = self._domain.box, self._domain.typical, self._domain.relative_step
+        sample = self._sample_imaginary if self._scheme == "cs" else self._sample
         return Differences(
-            self._sample,
-            Layout((shape[0] * parts[0], box.lower.size), pattern),
-            box,
-            self._scheme,
-            typical,
-            self._domain.relative_step,
+            sample, box, self._scheme, None if typical is None else typical.copy(), step
         )
 
     def evaluate(self, x: Floats) -> Evaluation:
         self.nfev += 1
+        returned = self._fun(x)
+        if self._paired and not (isinstance(returned, tuple | list) and len(returned) == 2):
+            raise TypeError(f"with {self.jacobian_name}=True, {self.name} must return a pair")
+        values = self._returned.values(returned[0] if self._paired else returned)
         if self._start is None:
             self._start = x.copy()
-        returned = self._fun(x)
-        if not self._paired:
-            return Evaluation(self._as_values(returned))
-        if not isinstance(returned, tuple | list) or len(returned) != 2:
-            raise TypeError(f"with {self.jacobian_name}=True, {self.name} must return a pair")
-        return Evaluation(self._as_values(returned[0]), self._as_jacobian(returned[1]))
+            self._check_derivatives()
+        return Evaluation(values, self._as_jacobian(returned[1]) if self._paired else None)
 
     def differentiate(self, x: Floats, evaluation: Evaluation) -> Explicit:
         self.njev += 1
@@ -156,12 +148,39 @@ class UserFunction:
             return evaluation.jacobian
         if self._jac is not None:
             return self._as_jacobian(self._jac(x))
-        estimate = self._estimate(x, evaluation.values)
+        estimate = (
+            self._autodiff.jacobian(x) if self._autodiff else self._estimate(x, evaluation.values)
+        )
         return self._pattern.pad(as_matrix(estimate, self.jacobian_name))
 
     def differentiate_at(self, x: Floats) -> Explicit:
         """The Jacobian alone, for which a function that gives it is not evaluated."""
-        return self.differentiate(x, self.evaluate(x) if self._jac is None else Evaluation(x[:0]))
+        needs_values = self._paired or self.by_differences
+        return self.differentiate(x, self.evaluate(x) if needs_values else Evaluation(x[:0]))
+
+    @property
+    def hessian(self) -> Callable[[Floats, Floats], Explicit] | None:
+        """The weighted sum of the rows' Hessians, if JAX gives it."""
+        return self._autodiff.hessian if self._autodiff and self._autodiff.has_hessian else None
+
+    def pattern_misled(self, x: Floats) -> bool:
+        """Whether the differences at x lacked entries that matter. From now on they have them."""
+        if not self.by_differences or (known := self._watch.pattern) is None:
+            return False
+        values, watch = self._values_at(x), self._watch
+        jacobian, rows = self._by_differences(x, values), np.ones(values.size, dtype=bool)
+        if watch.given is not None:
+            rows = watch.suspects(x, values, jacobian, self.differences.steps) & (
+                self.noise is None
+            )
+        if not (rows.any() and watch.widen(x, values, jacobian, self._reach(x), rows)):
+            return False
+        changes = abs(scale(to_sparse(self._by_differences(x, values)), columns=self._sizes(x)))
+        added = changes - changes * known
+        return any(
+            not (added.max(axis).toarray() <= TELLING * changes.max(axis).toarray()).all()
+            for axis in (0, 1)
+        )
 
     @property
     def rough(self) -> bool:
@@ -190,23 +209,30 @@ class UserFunction:
         if self._measured_at is not None and (np.abs(x - self._measured_at) <= 1e-3 * sizes).all():
             return False
         ray = Ray(self._values_at, self._domain.box, x, evaluation.values, jacobian, sizes)
-        suspected = thorough or self._precision or before is not None
+        suspected = thorough or self._returned.precision or before is not None
         if not (suspected or (self._inexact and (self.differences.flat or ray.is_suspect()))):
             return False
         self._measured_at = x.copy()
-        measured = np.maximum(ray.noise(), self._precision / 2 * np.abs(evaluation.values))
+        measured = np.maximum(ray.noise(), self._returned.precision / 2 * np.abs(evaluation.values))
         if before is not None and 1 / 3 <= measured.sum() / before.sum() <= 3:
             return False
         self.noise = measured if measured.any() else None
         return self.noise is not before
 
     def notes(self) -> list[str]:
-        if self.noise is None:
-            return []
-        return [
-            f"The values of {self.name} have noise or rounding of about "
-            f"{np.median(self.noise[self.noise > 0]):.0e}, which limits the accuracy."
-        ]
+        notes = []
+        if self.noise is not None:
+            notes.append(
+                f"The values of {self.name} have noise or rounding of about "
+                f"{np.median(self.noise[self.noise > 0]):.0e}, which limits the accuracy."
+            )
+        if self.by_differences and (entry := self._watch.first_addition()):
+            row, column = np.floor_divide(entry, self._parts)
+            notes.append(
+                f"{self._names.sparsity} lacks entries, which were added: one is in row {row}, "
+                f"column {column}."
+            )
+        return notes
 
     def slope_errors(self, weights: Floats, jacobian: Explicit) -> Floats | float:
         """What the noise may add to each entry of weights @ jacobian."""
@@ -224,18 +250,43 @@ class UserFunction:
         require_finite(rows, label)
 
     @property
-    def _given_shape(self) -> tuple[int, int]:
-        """Of the Jacobian, as the user sees it."""
-        return self._count or 0, self._domain.box.lower.size // (1 + self._domain.is_complex)
+    def _parts(self) -> tuple[int, int]:
+        """Of each of the user's values, and of each variable."""
+        return 1 + self.is_complex, 1 + self._domain.variables.is_complex
+
+    @cached_property
+    def _watch(self) -> WatchedPattern:
+        pattern, shape, name = None, self._returned.jacobian_shape, self._names.sparsity
+        if self._sparsity is not None:
+            given = self._sparsity if sp.issparse(self._sparsity) else np.atleast_2d(self._sparsity)
+            pattern = flags(to_sparse(as_matrix(given, name, keep_zeros=True)))
+            if pattern.shape != shape:
+                raise ValueError(f"{name} must have shape {shape}, got {pattern.shape}")
+            if self._parts != (1, 1):
+                pattern = flags(sp.csr_array(sp.kron(pattern, np.ones(self._parts), "csr")))
+        return WatchedPattern(self._sample, self._domain.box, pattern)
 
     @property
     def _inexact(self) -> bool:
         return self.by_differences and self._scheme != "cs"
 
     def _estimate(self, x: Floats, values: Floats) -> Explicit:
+        jacobian, watch = self._by_differences(x, values), self._watch
+        if watch.is_watched:
+            suspects = watch.suspects(x, values, jacobian, self.differences.steps)
+            if suspects.any() and watch.mend(x, values, jacobian, self._reach(x), suspects):
+                return self._by_differences(x, values)
+        return jacobian
+
+    def _by_differences(self, x: Floats, values: Floats) -> Explicit:
+        layout = self._watch.layout(x, values, partial(self._reach, x))
         if self.noise is None or not self._inexact:
-            return self.differences.jacobian(x, values)
-        return self.differences.noisy_jacobian(x, values, self.noise, self._sizes(x))
+            return self.differences.jacobian(layout, x, values)
+        return self.differences.noisy_jacobian(layout, x, values, self.noise, self._sizes(x))
+
+    def _reach(self, x: Floats) -> Floats:
+        """The moves of a search for entries, which must see whatever the differences do."""
+        return np.maximum(REACH * self._sizes(x), 2 * np.abs(self.differences.steps))
 
     def _sizes(self, x: Floats) -> Floats:
         first = self._domain.typical
@@ -249,58 +300,30 @@ class UserFunction:
     def _values_at(self, x: Floats) -> Floats:
         return self.evaluate(x).values
 
-    def _sample(self, points: Iterable[Any]) -> Iterator[Floats]:
+    def _sample(self, points: Iterable[Floats]) -> Iterator[Floats]:
         for returned in self._map(points):
             self.nfev += 1
-            if self._scheme == "cs" and not np.iscomplexobj(returned):
+            yield self._returned.values(returned)
+
+    def _sample_imaginary(self, points: Iterable[Any]) -> Iterator[Floats]:
+        for returned in self._map(points):
+            self.nfev += 1
+            if not np.iscomplexobj(returned):
                 raise TypeError(
                     f"{self.jacobian_name}='cs' needs {self.name} to return complex values "
                     "for complex x; abs, real and float lose the imaginary part"
                 )
-            yield self._as_values(np.imag(returned) if self._scheme == "cs" else returned)
-
-    def _as_values(self, returned: Any) -> Floats:
-        label = f"the value of {self.name}"
-        values = as_floats(returned, label, allow_complex=self._allow_complex)
-        if getattr(returned, "dtype", None) in (np.float16, np.float32, np.complex64):
-            self._precision = float(np.finfo(returned.dtype).eps)
-        if values.ndim > 1 and values.size != max(values.shape):
-            raise ValueError(f"{label} must be a vector, got shape {values.shape}")
-        if self._count is None:
-            if not values.size:
-                raise ValueError(f"{label} is empty")
-            self._count, self.is_complex = values.size, np.iscomplexobj(values)
-            self._check_derivatives()
-        if values.size != self._count:
-            raise ValueError(f"{label} changed its length from {self._count} to {values.size}")
-        if self.is_complex:
-            return to_parts(values.flatten())
-        if values.dtype.kind == "c":
-            raise TypeError(f"{label} is complex, but was real at x0")
-        return values.flatten()
+            yield self._returned.values(np.imag(returned))
 
     def _check_derivatives(self) -> None:
-        if self._scheme == "cs" and (self.is_complex or self._domain.is_complex):
+        complex_x = self._domain.variables.is_complex
+        if self._scheme == "cs" and (self.is_complex or complex_x):
             raise ValueError(f"{self.jacobian_name}='cs' needs real variables and real values")
-        if self._domain.is_complex and not (self.is_complex or self.by_differences):
+        if complex_x and not self.is_complex and (self._paired or self._jac):
             raise ValueError(
                 f"{self.name} is real for a complex x, so it has no complex derivative; leave "
                 f"{self.jacobian_name} out, or make the parts of x the variables"
             )
 
     def _as_jacobian(self, returned: Any) -> Explicit:
-        label, shape = f"the value of {self.jacobian_name}", self._given_shape
-        if not sp.issparse(returned):
-            returned = as_floats(returned, label, allow_complex=self.is_complex)
-        if returned.ndim < 2 and min(shape) == 1 and np.prod(returned.shape) == max(shape):
-            returned = returned.reshape(shape)
-        if returned.shape != shape:
-            hint = "; it looks transposed" if returned.shape == shape[::-1] else ""
-            raise ValueError(
-                f"{label} must have shape {shape}, a row for each value of {self.name} "
-                f"and a column for each variable, got {returned.shape}{hint}"
-            )
-        matrix = as_matrix(returned, label, copy=not self.is_complex, allow_complex=self.is_complex)
-        if self.is_complex:
-            matrix = matrix_of_parts(matrix, self._domain.is_complex)
-        return self._pattern.pad(matrix)
+        return self._pattern.pad(self._returned.jacobian(returned))

@@ -30,7 +30,7 @@ class Layout:
             require_memory(
                 48 * self.entries,
                 f"a dense {count} x {size} Jacobian by differences",
-                "pass a sparse jac, or jac_sparsity",
+                "pass a sparse jac",
             )
             self.groups = [
                 Group(np.array([j]), slice(j * count, (j + 1) * count), slice(None), j)
@@ -38,13 +38,13 @@ class Layout:
             ]
             return
         self.entries = self._pattern.nnz
-        colours = group_columns(pattern)
+        colours = colouring(pattern)
         columns = np.repeat(np.arange(size), np.diff(self._pattern.indptr))
         total = int(colours.max()) + 1
         self.groups = [
             Group(members, places, self._pattern.indices[places], columns[places])
             for members, places in zip(
-                _split(colours, total), _split(colours[columns], total), strict=True
+                split_by(colours), split_by(colours[columns], total), strict=True
             )
         ]
 
@@ -55,7 +55,14 @@ class Layout:
         return sp.csc_array((entries, pattern.indices, pattern.indptr), self._shape).tocsr()
 
 
-def _split(labels: Indices, total: int) -> list[Indices]:
-    """The positions of each label."""
+def colouring(pattern: Sparse) -> Indices:
+    """A group for each column. The work grows with the square of a row's length, and beside a row
+    that is half full it would gain little."""
+    size = pattern.shape[1]
+    return np.arange(size) if 2 * np.diff(pattern.indptr).max() > size else group_columns(pattern)
+
+
+def split_by(labels: Indices, total: int = 0) -> list[Indices]:
+    """The positions of each label, of which there are at least `total`."""
     ends = np.cumsum(np.bincount(labels, minlength=total))
     return np.split(np.argsort(labels, kind="stable"), ends[:-1])

@@ -9,12 +9,13 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from supnorm._linalg.explicit import flags, to_sparse
-from supnorm._model.arrays import as_matrix, as_vector, require_finite
+from supnorm._model.arrays import as_matrix, require_finite
 from supnorm._model.bounds import BoundsLike, Box, as_box
 from supnorm._model.complex_parts import from_parts, require_unlimited, to_parts
 from supnorm._model.differences import CENTRAL
 from supnorm._model.function import Call, Domain, UserFunction, as_arguments
 from supnorm._model.settings import number
+from supnorm._model.variables import Variables
 from supnorm._types import EPSILON, Explicit, Floats, Indices, Numbers, Sparse
 
 SHOWN = 10
@@ -83,7 +84,7 @@ def check_jacobian(
         ``fun(x, *args)`` gives m values, which may be complex.
     jac : callable or True
         Gives the dense or sparse m x n Jacobian; True if `fun` returns both.
-    x : array_like, shape (n,)
+    x : array_like
         Best an ordinary point: at zeros and ones, wrong formulas often give right values.
         If it is complex, `jac` is the complex derivative.
     args : tuple
@@ -105,19 +106,17 @@ def check_jacobian(
     >>> supnorm.check_jacobian(lambda x: x**2, lambda x: [[6, 0], [0, 7]], [3, 4]).wrong[0][:2]
     (1, 1)
     """
-    point = as_vector(x, "x", allow_complex=True)
-    if is_complex := np.iscomplexobj(point):
+    variables, point = Variables.of(x, "x", allow_complex=True)
+    if is_complex := variables.is_complex:
         require_unlimited(bounds, None, "Leave them out for a complex x.")
-    box = as_box(bounds, point.size, point.real)
+    box = as_box(variables.flat_bounds(bounds), point.size, point.real)
     if box.excess(point.real).any():
         raise ValueError("x lies outside bounds")
     if not callable(jac) and jac is not True:
         raise TypeError(f"jac must be callable or True, got {jac!r}")
     args = as_arguments(args)
     rows = (lambda *given: fun(*given)[0]) if jac is True else fun
-    function = UserFunction(
-        rows, None, Domain(box, is_complex=is_complex), args, allow_complex=True
-    )
+    function = UserFunction(rows, None, Domain(box, variables=variables), args, allow_complex=True)
 
     def evaluate(at: Numbers) -> Numbers:
         found = function.evaluate(to_parts(at) if is_complex else box.clip(at)).values
@@ -125,9 +124,12 @@ def check_jacobian(
 
     values = evaluate(point)
     require_finite(values, "fun(x)")
-    returned = Call(jac, args)(point) if callable(jac) else Call(fun, args)(point)[1]
+    shown = point.reshape(variables.shape or -1)
+    returned = Call(jac, args)(shown) if callable(jac) else Call(fun, args)(shown)[1]
     shape = (values.size, point.size)
-    if not sp.issparse(returned) and np.ndim(returned) < 2 and min(shape) == 1:
+    if not sp.issparse(returned) and np.shape(returned) == function.shape + shown.shape:
+        returned = np.reshape(returned, shape)
+    elif not sp.issparse(returned) and np.ndim(returned) < 2 and min(shape) == 1:
         returned = np.reshape(returned, (1, -1) if shape[0] == 1 else (-1, 1))
     given = as_matrix(returned, "the value of jac", allow_complex=function.is_complex)
     if given.shape != shape:

@@ -9,8 +9,11 @@ from scipy.optimize import NonlinearConstraint
 
 from supnorm._model.arrays import as_positive
 from supnorm._model.constraints import Constraint
-from supnorm._model.function import Domain, Names, UserFunction
+from supnorm._model.function import Call, Domain, UserFunction
+from supnorm._model.returned import Names
 from supnorm._model.settings import one_of
+from supnorm._model.variables import Variables
+from supnorm._types import Floats
 
 KEYS = ("type", "fun", "jac", "args")
 
@@ -24,6 +27,19 @@ class NonlinearRows:
     lower: Any
     upper: Any
     hess: Callable[..., Any] | None = None
+
+
+def shaped_hessian(
+    hess: Callable[..., Any], args: tuple[Any, ...], variables: Variables
+) -> Callable[..., Any]:
+    """It takes a flat x and any weights. The user's may give the shape of x twice over."""
+
+    def flat_hessian(x: Floats, *weights: Any) -> Any:
+        returned, shape = Call(hess, (*weights, *args), variables)(x), variables.shape
+        unflattened = shape is not None and np.shape(returned) == 2 * shape
+        return np.reshape(returned, (x.size, x.size)) if unflattened else returned
+
+    return flat_hessian
 
 
 def as_nonlinear_rows(name: str, constraint: Constraint, domain: Domain) -> NonlinearRows:
@@ -42,11 +58,18 @@ def as_nonlinear_rows(name: str, constraint: Constraint, domain: Domain) -> Nonl
         if constraint.finite_diff_rel_step is not None:
             label, size = f"{name}.finite_diff_rel_step", domain.box.lower.size
             domain = replace(
-                domain, relative_step=as_positive(constraint.finite_diff_rel_step, label, size)
+                domain,
+                relative_step=as_positive(
+                    domain.variables.flat(constraint.finite_diff_rel_step), label, size
+                ),
             )
         sparsity = constraint.finite_diff_jac_sparsity
         function = UserFunction(constraint.fun, jac, domain, (), sparsity, names)
-        hess = constraint.hess if callable(constraint.hess) else None
+        hess = (
+            shaped_hessian(constraint.hess, (), domain.variables)
+            if callable(constraint.hess)
+            else None
+        )
         return NonlinearRows(name, function, constraint.lb, constraint.ub, hess)
     assert isinstance(constraint, Mapping)
     for key in constraint:

@@ -1,21 +1,23 @@
 """A nonlinear problem as the user states it, checked."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint
 
-from supnorm._model.arrays import as_positive, as_vector
+from supnorm._model.arrays import as_positive
 from supnorm._model.bounds import BoundsLike, Box, as_box
 from supnorm._model.complex_parts import from_parts, require_unlimited, to_parts
 from supnorm._model.constraints import ConstraintsLike, as_linear_rows, name_constraints
-from supnorm._model.function import Call, Domain, JacobianLike, Names, UserFunction, as_arguments
-from supnorm._model.nonlinear import NonlinearRows, as_nonlinear_rows
+from supnorm._model.function import Domain, JacobianLike, UserFunction, as_arguments
+from supnorm._model.nonlinear import NonlinearRows, as_nonlinear_rows, shaped_hessian
 from supnorm._model.repeats import DistinctRows, without_repeats
+from supnorm._model.returned import Names
 from supnorm._model.settings import one_of
+from supnorm._model.variables import Variables
 from supnorm._model.workers import Workers
 from supnorm._types import Floats, MatrixLike
 
@@ -37,8 +39,7 @@ class NonlinearProblem:
     is_linear: list[bool]
     """The kind of each constraint, in the user's order."""
     scale: Floats | str | None
-    is_complex: bool = False
-    """Whether the variables are the parts of the user's complex ones."""
+    variables: Variables = field(default_factory=Variables)
     variable_names: tuple[str, ...] = ()
     landmarks: tuple[float, ...] = ()
     """Values worth trying for a variable that may be a position among the data."""
@@ -54,8 +55,10 @@ class NonlinearProblem:
         return function.by_differences and function.differences.flat and not self.constrained
 
     def name_of(self, variable: int) -> str:
-        index, part = divmod(variable, 1 + self.is_complex)
-        name = f"x[{index}]" + (".real", ".imag")[part] * self.is_complex
+        is_complex, shape = self.variables.is_complex, self.variables.shape
+        index, part = divmod(variable, 1 + is_complex)
+        place = ", ".join(map(str, np.unravel_index(index, shape) if shape else [index]))
+        name = f"x[{place}]" + (".real", ".imag")[part] * is_complex
         return (
             f"{self.variable_names[index]} ({name})" if index < len(self.variable_names) else name
         )
@@ -82,21 +85,21 @@ def as_problem(
     name: str = "fun",
     allow_complex: bool = False,
 ) -> NonlinearProblem:
-    start = as_vector(x0, "x0", allow_complex=allow_complex)
-    scale, is_complex = _as_scale(x_scale, start.size), np.iscomplexobj(start)
+    variables, start = Variables.of(x0, "x0", allow_complex)
+    scale = _as_scale(variables.flat(x_scale), start.size)
     step = (
         None
         if difference_step is None
-        else as_positive(difference_step, "difference_step", start.size)
+        else as_positive(variables.flat(difference_step), "difference_step", start.size)
     )
-    if is_complex:
+    if variables.is_complex:
         require_unlimited(bounds, constraints, AS_REAL)
         if hess is not None:
             raise ValueError(f"hess needs real variables. {AS_REAL}")
         start, step = to_parts(start), None if step is None else np.repeat(step, 2)
         scale = np.repeat(scale, 2) if isinstance(scale, np.ndarray) else scale
-    box = as_box(bounds, start.size, start)
-    domain = Domain(box, None if isinstance(scale, str) else scale, step, workers, is_complex)
+    box = as_box(variables.flat_bounds(bounds), start.size, start)
+    domain = Domain(box, None if isinstance(scale, str) else scale, step, workers, variables)
     if hess is not None and not callable(hess):
         raise TypeError(f"hess must be callable or None, got {hess!r}")
     named = name_constraints(constraints)
@@ -106,7 +109,7 @@ def as_problem(
     def weighted_hessian(x: Floats, weights: Floats) -> Any:
         assert hess is not None
         weights = from_parts(weights) if function.is_complex else weights
-        return Call(hess, (weights, *as_arguments(args)))(x)
+        return shaped_hessian(hess, as_arguments(args), variables)(x, weights)
 
     return NonlinearProblem(
         function=function,
@@ -119,7 +122,7 @@ def as_problem(
         ],
         is_linear=[key in linear for key in named],
         scale=scale,
-        is_complex=is_complex,
+        variables=variables,
     )
 
 

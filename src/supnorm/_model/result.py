@@ -112,6 +112,10 @@ class Result(OptimizeResult):
         Pivots and interior-point iterations, and Cholesky factorisations, in all.
     group : int
         For a fit that was given one: the rows in each group.
+    covariance : ndarray or None
+        From `curve_fit` with ``norm=2`` and up to 2,000 parameters. It allows for equalities and
+        fixed parameters, but not for inequalities. It is infinite for a parameter that the data do
+        not determine. A complex parameter has two rows: its real and its imaginary part.
     time : float
         Seconds taken.
     regular : bool
@@ -150,6 +154,7 @@ class Result(OptimizeResult):
     corrections: int
     failed_corrections: int
     penalties: list[dict[str, Any]]
+    covariance: Floats | None
 
     @property
     def values(self) -> Floats:

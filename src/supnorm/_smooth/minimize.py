@@ -11,9 +11,11 @@ from supnorm._minimax.review import Ending
 from supnorm._minimax.revival import solve_reviving
 from supnorm._minimax.solve import solve_nonlinear
 from supnorm._model.bounds import BoundsLike
+from supnorm._model.complex_parts import Presentation
 from supnorm._model.constraints import ConstraintsLike
-from supnorm._model.function import Call, JacobianLike, as_arguments
+from supnorm._model.function import JacobianLike, as_arguments
 from supnorm._model.monitor import Callback, Monitor
+from supnorm._model.nonlinear import shaped_hessian
 from supnorm._model.problem import NonlinearProblem, ScaleLike, as_problem
 from supnorm._model.result import Result
 from supnorm._model.settings import as_options, one_of
@@ -54,8 +56,9 @@ def minimize(
     ----------
     fun : callable
         ``fun(x, *args)`` gives one number.
-    x0 : array_like, shape (n,)
-    jac : callable, True, "2-point", "3-point" or "cs", optional
+    x0 : array_like
+        Of any shape, as in `minimax`.
+    jac : callable, True, "2-point", "3-point", "cs" or "jax", optional
         The gradient, as in `minimax`. The searches without derivatives use it only to check
         their answer.
     hess : callable, optional
@@ -121,8 +124,9 @@ def minimize(
             workers=pools,
             difference_step=settings.options.difference_step,
         )
+        monitor.present = Presentation(shape=problem.variables.shape)
         if hess is not None:
-            plain = Call(hess, as_arguments(args))
+            plain = shaped_hessian(hess, as_arguments(args), problem.variables)
             problem = replace(problem, hess=lambda x, _: plain(x))
         if own:
             return solve_nonlinear(problem, one_row, settings, monitor)

@@ -9,7 +9,7 @@ import numpy as np
 from supnorm._linalg.interruption import allow_interruption
 from supnorm._linalg.matrices.curvature import Curvature
 from supnorm._minimax.curvature.limited import DAMPING, damped
-from supnorm._minimax.curvature.probes import difference_step, displaced
+from supnorm._minimax.curvature.probes import difference_step
 from supnorm._minimax.model import Model, Point
 from supnorm._types import Explicit, Floats
 
@@ -56,7 +56,7 @@ class DenseHessian:
         x, used = point.x, [index for index, part in enumerate(weights) if part.any()]
         functions = [self._model.functions[index] for index in used]
         here, weights = _gradient(point.jacobians, weights), [weights[index] for index in used]
-        moved = displaced(x, self._model.box, difference_step(functions) * sizes)
+        moved = self._model.box.displaced(x, difference_step(functions) * sizes)
         matrix = np.zeros((x.size, x.size))
         for index in np.flatnonzero(moved != x):
             allow_interruption()

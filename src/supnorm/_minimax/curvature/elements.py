@@ -11,7 +11,7 @@ import numpy as np
 from supnorm._linalg._colouring import group_columns
 from supnorm._linalg.explicit import flags, positions, to_sparse
 from supnorm._minimax.curvature._elements import LONGEST_ROW, ElementMatrices
-from supnorm._minimax.curvature.probes import PROBE, difference_step, displaced
+from supnorm._minimax.curvature.probes import PROBE, difference_step
 from supnorm._model.bounds import Box
 from supnorm._model.function import UserFunction
 from supnorm._types import Explicit, Floats, Indices, Mask, Sparse
@@ -59,7 +59,7 @@ class ElementHessians:
     ) -> Sparse | None:
         """None for a linear function."""
         if self._varying is None:
-            nearby = self._function.differentiate_at(displaced(x, self._box, PROBE * sizes))
+            nearby = self._function.differentiate_at(self._box.displaced(x, PROBE * sizes))
             self._cover(jacobian, to_sparse(nearby))
         assert self._varying is not None
         if not self._varying.nnz:
@@ -87,7 +87,7 @@ class ElementHessians:
         if colours.max() >= FEW_COLOURS:
             wanted = _significant(np.abs(weights) * (np.diff(varying.indptr) > 0))
             colours = _colouring(varying[np.flatnonzero(wanted)])
-        moved = displaced(x, self._box, difference_step([self._function]) * sizes)
+        moved = self._box.displaced(x, difference_step([self._function]) * sizes)
         colours = np.where(moved != x, colours, -1)
         if not 0 <= colours.max() < MOST_COLOURS:
             return

@@ -10,7 +10,10 @@ class ExactHessians:
 
     def __init__(self, model: Model) -> None:
         self._sources = [("hess", model.hess)]
-        self._sources += [(f"{part.name}.hess", part.hess) for part in model.elastic.parts]
+        self._sources += [
+            (f"{part.name}.hess", part.hess or part.function.hessian)
+            for part in model.elastic.parts
+        ]
 
     def covers(self, index: int) -> bool:
         return self._sources[index][1] is not None
