@@ -16,7 +16,7 @@ done
 PATH="$work/tools/bin:$PATH" auditwheel repair --wheel-dir "$work/repaired" "$work"/dist/*.whl
 
 oldest=$(python3 scripts/list_extra.py --oldest)
-testing=$(python3 scripts/list_extra.py --oldest plot excel)
+testing=$(python3 scripts/list_extra.py --oldest plot excel sklearn)
 cd "$work"
 python3 -m venv empty
 empty/bin/pip install repaired/*.whl $oldest

@@ -14,8 +14,8 @@ LAYERS = [
     {"_step", "_files", "_plots", "problems"},
     {"_minimax", "_quadratic", "_approximation", "plot"},
     {"_fitting", "_smooth", "_matlab", "_filters"},
-    {"_blocks", "_media", "matlab", "filters"},
-    {"blocks", "media", "__init__"},
+    {"_blocks", "_estimators", "_media", "matlab", "filters"},
+    {"blocks", "estimators", "media", "__init__"},
     {"_cli"},
     {"__main__"},
 ]
@@ -52,4 +52,5 @@ def test_importing_loads_no_optional_package():
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     late = {"dask", "finufft", "highspy", "matplotlib", "openpyxl", "piqp", "sksparse"}
+    late |= {"jax", "sklearn"}
     assert late.isdisjoint(loaded)

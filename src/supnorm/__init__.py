@@ -39,7 +39,7 @@ __all__ = [
 ]
 __version__ = "0.1.0"
 
-_MODULES = ("blocks", "filters", "matlab", "media", "plot", "problems")
+_MODULES = ("blocks", "estimators", "filters", "matlab", "media", "plot", "problems")
 
 
 def __getattr__(name: str) -> object:

@@ -74,3 +74,9 @@ def linear(folder, name):
         np.c_[np.ones(y.size), x.T] if x.ndim > 1 else np.vander(x, certified.size, increasing=True)
     )
     return matrix, y, certified
+
+
+def deviations(folder, name):
+    """The certified standard deviations of a nonlinear problem's parameters."""
+    header = read(folder / "nist" / "nonlinear" / f"{name}.dat")[0]
+    return np.array(re.findall(r"^\s*b\d+\s*=.*\s(\S+)\s*$", header, re.MULTILINE), dtype=float)

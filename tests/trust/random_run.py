@@ -21,7 +21,7 @@ import supnorm
 from supnorm import Status
 from supnorm._smooth.rosen.options import VARIANTS
 from tests.minimax.families import KINDS, Quadratics, RandomProblem
-from tests.trust import approximations, awkward_functions, awkward_input, cones
+from tests.trust import approximations, awkward_functions, awkward_input, cones, patterns
 from tests.trust.referee import Polytope, is_local_fit, is_minimum, is_stationary
 from tests.trust.trials import (
     BACK_ENDS,
@@ -299,6 +299,8 @@ SHARES = {
     series: 3,
     design_fir: 3,
     approximations.approximate: 5,
+    patterns.hidden_entries: 3,
+    patterns.refits: 4,
     blocks: 1,
     awkward_functions.coarse: 4,
     awkward_functions.dead: 3,

@@ -70,12 +70,13 @@ class LinearModel:
         self._data = LinearData(A, weights, real, bounds, constraints, settings)
         self._data.prepare(self._data.is_complex)
         self._warm_starts: dict[bool, WarmStart] = {}
-        self._arguments = dict(
-            A=A, weights=weights, real=real, bounds=bounds, constraints=constraints, lp=lp, tol=tol,
-            norm=settings.norm.name, quantile=quantile, f_scale=f_scale, group=group,
-            max_iter=max_iter, max_time=max_time, verbose=verbose, callback=callback,
-            options=None if options is None else dict(options),
-        )  # fmt: skip
+        self._arguments = {
+            "A": A, "norm": settings.norm.name, "weights": weights, "quantile": quantile,
+            "f_scale": f_scale, "group": group, "real": real, "bounds": bounds,
+            "constraints": constraints, "lp": lp, "tol": tol, "max_iter": max_iter,
+            "max_time": max_time, "verbose": verbose, "callback": callback,
+            "options": None if options is None else dict(options),
+        }  # fmt: skip
 
     def fit(self, b: ArrayLike) -> Result:
         """Minimise the norm of ``weights * (A @ x - b)``.

@@ -130,6 +130,9 @@ def _rank(answer: Result) -> tuple[bool, float, float]:
 
 
 class _Run:
+    _original: Basis
+    _basis: Basis
+
     def __init__(
         self,
         problem: LinearProblem,

@@ -118,16 +118,16 @@ def as_positive(value: ArrayLike, name: str, size: int) -> Floats:
     return np.broadcast_to(vector, size).copy()
 
 
-def as_weights(weights: ArrayLike | None, size: int) -> Floats | None:
+def as_weights(weights: ArrayLike | None, size: int, name: str = "weights") -> Floats | None:
     """Non-negative row weights; one number serves for all rows."""
     if weights is None:
         return None
-    vector = as_vector(weights, "weights", size if np.ndim(weights) else None)
+    vector = as_vector(weights, name, size if np.ndim(weights) else None)
     if vector.min() < 0:
         row = int(vector.argmin())
-        raise ValueError(f"weights must not be negative, but row {row} has {vector[row]:g}")
+        raise ValueError(f"{name} must not be negative, but row {row} has {vector[row]:g}")
     if not vector.any():
-        raise ValueError("weights are all zero")
+        raise ValueError(f"the entries of {name} are all zero")
     return np.broadcast_to(vector, size).copy()
 
 

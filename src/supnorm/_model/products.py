@@ -59,7 +59,7 @@ class ByProducts:
             lengths = np.diff(pattern.indptr)
             long = (lengths > DENSE * self._shape[1]) & self._transposes
             self._long = np.flatnonzero(long)
-            short = scale(pattern.astype(float), rows=1.0 - long).copy()
+            short = to_sparse(scale(pattern.astype(float), rows=1.0 - long)).copy()
             short.eliminate_zeros()
             self._layout = Layout(self._shape, flags(short))
 

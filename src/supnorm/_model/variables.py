@@ -1,4 +1,4 @@
-"""The user's x, which may be complex or have several axes, and the real vector that stands for it."""
+"""The user's x, which may be complex or have several axes, and the real vector in its place."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -43,7 +43,8 @@ class Variables:
         if isinstance(bounds, Bounds):
             return Bounds(self.flat(bounds.lb), self.flat(bounds.ub))
         if isinstance(bounds, tuple | list) and len(bounds) == 2:
-            return type(bounds)(self.flat(one) for one in bounds)
+            flat = [self.flat(one) for one in bounds]
+            return flat if isinstance(bounds, list) else tuple(flat)
         return bounds
 
 

@@ -74,6 +74,7 @@ def find_vertex(
         candidate = inequalities.candidate(centre, *kernel.read())
         found = certify(problem, candidate, units, control.accuracy)
         if found.certified:
+            control.work.backend = control.work.backend or "active-set"
             return control.counted(found)
     return None
 

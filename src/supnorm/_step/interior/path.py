@@ -37,8 +37,9 @@ class Path:
         self.equations = StackEquations(self.stack, self.units, previous, control.work)
         recorded = control.has_successor and not (problem.loss.smooth or problem.loss.conic)
         self.history = PathHistory(self.stack) if recorded else None
-        # A path that a forecast cuts short makes a poor restart, which costs more than it saves.
-        self._forecasts = not control.has_successor and can_forecast(problem)
+        # The next step of a trust region restarts near this path's end, which a forecast cuts off.
+        in_trust_region = control.has_successor and np.isfinite(problem.box).all()
+        self._forecasts = not in_trust_region and can_forecast(problem)
 
     def certify(self, candidate: Candidate) -> Solution:
         return certify(self._problem, candidate, self.units, self._control.accuracy)

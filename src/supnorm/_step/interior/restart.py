@@ -28,7 +28,7 @@ DISTURBANCE = 0.9
 IMBALANCE = 0.3
 """What the dual residual may be worth, in gaps."""
 
-INFEASIBILITY = 30.0
+INFEASIBILITY = 3.0
 """What the residuals of the rows may be worth, in gaps."""
 
 
@@ -46,17 +46,24 @@ class PathHistory:
         if not self._saved or SPACING * gap <= self._saved[-1].gap:
             self._saved.append(point.copy())
 
-    def restart(self, stack: RowStack, units: Units) -> Iterate | None:
+    def restart(
+        self, successor: "PathHistory | None", stack: RowStack, units: Units
+    ) -> Iterate | None:
+        """The successor inherits the earlier iterates, which its own path will not pass."""
         if not stack.has_layout_of(self._stack):
             return None
         same = stack.problem.has_matrices_of(self._stack.problem)
-        for saved in reversed(self._saved):
-            if saved.gap > WIDEST * units.value:
-                break
+        usable = [saved for saved in self._saved if same or saved.stack is self._stack]
+        # A fit's unit is that of its data, which can lie far above the residuals.
+        unit = self.end.objective() if same and stack.problem.loss.is_norm else units.value
+        while usable and (saved := usable[-1]).gap <= WIDEST * unit:
             with np.errstate(all="ignore"):
                 point = _shifted(saved, stack) if same else self._carried(saved, stack, units)
             if point is not None:
+                if same and successor:
+                    successor._saved.extend(usable)
                 return point
+            usable.pop()
         return None
 
     def _carried(self, saved: Iterate, stack: RowStack, units: Units) -> Iterate | None:

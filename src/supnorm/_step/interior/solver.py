@@ -31,7 +31,7 @@ class StructuredSolver:
 
     def _follow_paths(self, problem: StepProblem, control: Control) -> Solution:
         history, path, warm = self._history, self._new_path(problem, control), None
-        if history and (point := history.restart(path.stack, path.units)):
+        if history and (point := history.restart(path.history, path.stack, path.units)):
             warm = path.best_of(path.follow(point))
             if warm.feasible and warm.gap <= control.accuracy.leeway * warm.allowed_gap:
                 return warm
