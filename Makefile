@@ -29,6 +29,7 @@ bench-full: setup $(VENV)/.extra-bench
 	$(BIN)/python -m benchmarks.factorisation
 	$(BIN)/python -m benchmarks.nonlinear
 	$(BIN)/python -m benchmarks.approximation
+	$(BIN)/python -m benchmarks.habits
 	$(BIN)/python -m benchmarks.blocks
 	$(BIN)/python -m benchmarks.scaling docs/pictures/scaling.png
 

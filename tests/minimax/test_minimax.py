@@ -150,7 +150,7 @@ def test_limits_and_the_callback(method):
         ({"fun": lambda x, c: [1, np.inf, 2]}, ValueError, r"fun\(x0\) .* infinite in row 1"),
         ({"fun": lambda x, c: [1j, 1, 2]}, TypeError, "fun is complex"),
         ({"fun": lambda x, c: None}, TypeError, "fun must hold real numbers"),
-        ({"fun": lambda x, c: c}, ValueError, "fun must be a vector"),
+        ({"fun": lambda x, c: c}, ValueError, r"jac must have shape \(6, 2\)"),
         (
             {"fun": lambda x, c: distances(x, c)[: 2 + (x[0] == 9)]},
             ValueError,

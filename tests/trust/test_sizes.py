@@ -30,7 +30,7 @@ TOO_LARGE = {
     "the normal equations": "supnorm.linear_fit(scattered(n, 150), np.ones(n))",
     "normal equations of order 40001": "t = np.arange(10**5)\n"
     "supnorm.fourier_fit(t, t, 20_000, period=1e5)",
-    "a dense 30000 x 30000 Jacobian": "supnorm.minimax(np.sin, np.ones(n))",
+    "a dense 30000 x 30000 Jacobian": "supnorm.minimax(np.cumsum, np.ones(n))",
 }
 
 

@@ -46,7 +46,7 @@ class Optimality:
             return False
         assert self.evidence is not None
         state = measure(point, self.evidence, magnitudes, self._tol, self.noise)
-        return self._settles(point, state, magnitudes)
+        return self._settles(point, state, magnitudes, ZERO * self._magnitudes.row)
 
     def review_noise(self, point: Point, thorough: bool = False) -> Point | None:
         """The point linearised anew, if the noise there is not what the check assumed."""
@@ -69,7 +69,9 @@ class Optimality:
             or state.error(self._curvature(point, state, magnitudes)) <= error
         )
 
-    def _settles(self, point: Point, state: Stationarity, magnitudes: Floats) -> bool:
+    def _settles(
+        self, point: Point, state: Stationarity, magnitudes: Floats, zero: float = 0.0
+    ) -> bool:
         error = np.sqrt(self._tol)
         if self._holds(point, state, error, magnitudes):
             return True
@@ -81,7 +83,7 @@ class Optimality:
             return replace(
                 state,
                 uncertainty=state.uncertainty + hidden,
-                allowed=state.allowed + EPSILON * float(curvature @ magnitudes),
+                allowed=max(state.allowed, zero) + EPSILON * float(curvature @ magnitudes),
             )
 
         # A collapsed region hides rows that are active to within tol. In this one, trading

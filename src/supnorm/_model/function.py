@@ -168,12 +168,9 @@ class UserFunction:
         if not self.by_differences or (known := self._watch.pattern) is None:
             return False
         values, watch = self._values_at(x), self._watch
-        jacobian, rows = self._by_differences(x, values), np.ones(values.size, dtype=bool)
-        if watch.given is not None:
-            rows = watch.suspects(x, values, jacobian, self.differences.steps) & (
-                self.noise is None
-            )
-        if not (rows.any() and watch.widen(x, values, jacobian, self._reach(x), rows)):
+        jacobian = self._by_differences(x, values)
+        rows = watch.suspects(x, values, jacobian, self.differences.steps, final=True)
+        if not (rows.any() and watch.widen(x, values, jacobian, self._reach(x), rows, self.noise)):
             return False
         changes = abs(scale(to_sparse(self._by_differences(x, values)), columns=self._sizes(x)))
         added = changes - changes * known

@@ -19,8 +19,11 @@ from supnorm._types import EPSILON, Explicit, Floats, Mask, Sparse
 REACH = 1e-3
 """The relative move of a search. Its length shows small entries, and those about to appear."""
 
-MISMATCH = 1e-3
-"""The part of a row's change that its slopes may fail to predict."""
+MISMATCH, FINAL_MISMATCH = 1e-3, 1e-6
+"""The part of a row's change that its slopes may fail to predict: on the way, and at the answer."""
+
+FINAL_TESTS = 4
+"""In one direction, a missing entry may happen to move as the variable that it was booked to."""
 
 
 class WatchedPattern:
@@ -49,15 +52,19 @@ class WatchedPattern:
         """Whether every Jacobian is tested."""
         return self.pattern is not None and self.pattern is not self.given
 
-    def suspects(self, x: Floats, values: Floats, jacobian: Explicit, steps: Floats) -> Mask:
-        """The rows that a move by random parts of the differences' steps shows to be wrong."""
-        self._tests += 1
-        there = self._box.clip(x + steps * (1 + 3 * np.roll(scatter(x.size), self._tests)) / 4)
-        (found,), magnitudes = self._sample([there]), abs(jacobian)
-        with np.errstate(all="ignore"):
-            rounding = 100 * EPSILON * (np.abs(values) + magnitudes @ np.abs(x))
-            allowed = MISMATCH * (magnitudes @ np.abs(steps)) + rounding
-            return np.abs(found - values - jacobian @ (there - x)) > allowed
+    def suspects(
+        self, x: Floats, values: Floats, jacobian: Explicit, steps: Floats, final: bool = False
+    ) -> Mask:
+        """The rows that moves by random parts of the differences' steps show to be wrong."""
+        count, mismatch = (FINAL_TESTS, FINAL_MISMATCH) if final else (1, MISMATCH)
+        points = [self._box.clip(x + steps * self._random_parts(x.size)) for _ in range(count)]
+        magnitudes, wrong = abs(jacobian), np.zeros(values.size, dtype=bool)
+        for there, found in zip(points, self._sample(points), strict=True):
+            with np.errstate(all="ignore"):
+                rounding = 30 * EPSILON * (np.abs(values) + magnitudes @ np.abs(x))
+                allowed = mismatch * (magnitudes @ np.abs(steps)) + rounding
+                wrong |= np.abs(found - values - jacobian @ (there - x)) > allowed
+        return wrong
 
     def mend(
         self, x: Floats, values: Floats, jacobian: Explicit, lengths: Floats, rows: Mask
@@ -72,11 +79,20 @@ class WatchedPattern:
         return grown
 
     def widen(
-        self, x: Floats, values: Floats, jacobian: Explicit, lengths: Floats, rows: Mask
+        self,
+        x: Floats,
+        values: Floats,
+        jacobian: Explicit,
+        lengths: Floats,
+        rows: Mask,
+        noise: Floats | None = None,
     ) -> bool:
         """Add the entries that these rows have at x. Whether there were new ones."""
         assert self.pattern is not None
-        least = 0.0 if self.given is None else MISMATCH / 10 * (abs(jacobian) @ lengths)
+        least = FINAL_MISMATCH / 10 * (abs(jacobian) @ lengths) + (
+            0 if noise is None else 10 * noise
+        )
+        least = 0.0 if self.given is None else least
         changes = self._changes(x, values, lengths, least)
         wider = flags(self.pattern + search(changes, jacobian.shape, rows & np.isfinite(values)))
         if wider.nnz == self.pattern.nnz:
@@ -90,6 +106,10 @@ class WatchedPattern:
             return None
         rows, columns = to_sparse(self.pattern > self.given).nonzero()
         return int(rows[0]), int(columns[0])
+
+    def _random_parts(self, size: int) -> Floats:
+        self._tests += 1
+        return (1 + 3 * np.roll(scatter(size), self._tests)) / 4
 
     def _detect(self, x: Floats, values: Floats, lengths: Floats) -> Sparse | None:
         """Beside the start, whose zeros and equal entries can make slopes vanish."""

@@ -37,9 +37,14 @@ class UnconstrainedSearch:
 
     def converge(self, accuracy: float) -> None:
         """Iterate until the value changes by less than `accuracy`, three times in a row."""
-        quiet = 0
-        for _ in range(2000 * (self._size + 5)):
+        quiet, window, earlier = 0, 20 * (self._size + 5), self.x
+        for steps in range(1, 100 * window + 1):
             change = self.step()
             quiet = quiet + 1 if change <= max(accuracy, 4e-16 * abs(self.value)) else 0
             if not change or quiet >= 3 or not np.abs(self.x).max() < 1e15:
                 return
+            if self.uses_gradient and not steps % window:
+                # Along the edge of the function's domain, steps can shrink and never quite end.
+                if np.allclose(self.x, earlier, rtol=1e-7, atol=0):
+                    return
+                earlier = self.x

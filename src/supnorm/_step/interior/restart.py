@@ -50,7 +50,7 @@ class PathHistory:
         self, successor: "PathHistory | None", stack: RowStack, units: Units
     ) -> Iterate | None:
         """The successor inherits the earlier iterates, which its own path will not pass."""
-        if not stack.has_layout_of(self._stack):
+        if not (self._saved and stack.has_layout_of(self._stack)):
             return None
         same = stack.problem.has_matrices_of(self._stack.problem)
         usable = [saved for saved in self._saved if same or saved.stack is self._stack]
@@ -62,6 +62,7 @@ class PathHistory:
             if point is not None:
                 if same and successor:
                     successor._saved.extend(usable)
+                    successor.end = self.end
                 return point
             usable.pop()
         return None
