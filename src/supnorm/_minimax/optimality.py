@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from supnorm._linalg.groups import lengths
 from supnorm._minimax.audit import derivatives_are_wrong
 from supnorm._minimax.magnitudes import Magnitudes
 from supnorm._minimax.model import Model, Point
@@ -16,6 +17,9 @@ from supnorm._types import EPSILON, Floats
 PROBE = 1e-3
 """The relative move over which the curvature is measured. Much less, and a kink
 in the user's function would pass for strong curvature."""
+
+DUST = 1e-6
+"""A multiplier this small a part of the largest may be tried at zero."""
 
 ZERO = 1e-12
 """An objective this small a part of its first size may be an optimum of zero."""
@@ -36,7 +40,13 @@ class Optimality:
         return measure(point, solution, self._magnitudes.current, self._tol, self.noise)
 
     def holds(self, point: Point, state: Stationarity, error: float) -> bool:
-        return self._holds(point, state, error, self._magnitudes.current)
+        magnitudes = self._magnitudes.current
+        if state.error() > error and (cleaned := self._without_dust()):
+            other = self.measure(point, cleaned)
+            if other.complementarity <= other.allowed and other.error() <= error:
+                self.evidence = cleaned
+                return True
+        return self._holds(point, state, error, magnitudes)
 
     def settles(self, point: Point, state: Stationarity) -> bool:
         """The looser check, for when no progress is left."""
@@ -60,6 +70,19 @@ class Optimality:
         return derivatives_are_wrong(
             self._model, point, self.evidence, self._magnitudes.current, start
         )
+
+    def _without_dust(self) -> Solution | None:
+        """Errors in the slopes of the deciding rows are balanced by faint multipliers on others.
+        What those leave over falls on variables with no larger terms to excuse it."""
+        loss, evidence = self._model.loss, self.evidence
+        if evidence is None or loss.separable:
+            return None
+        sizes = lengths(evidence.multipliers, loss.group)
+        kept = sizes > DUST * sizes.max()
+        if not sizes[~kept].any():
+            return None
+        factors = np.repeat(kept * sizes.sum() / sizes[kept].sum(), loss.group)
+        return replace(evidence, multipliers=factors * evidence.multipliers)
 
     def _holds(self, point: Point, state: Stationarity, error: float, magnitudes: Floats) -> bool:
         if state.complementarity > state.allowed:
@@ -115,10 +138,10 @@ class Optimality:
                 return curvature
         probe = max(PROBE, self.noise.relative_step(magnitudes))
         # Unequal lengths, so that the move is unlikely to lie in a valley.
-        lengths = probe * magnitudes * (1 - np.arange(point.x.size) * 0.618 % 0.5)
+        moves = probe * magnitudes * (1 - np.arange(point.x.size) * 0.618 % 0.5)
         room = point.linear.box
-        upwards = np.where(state.residual > 0, -room.lower < lengths, room.upper >= lengths)
-        move = np.where(upwards, lengths, -lengths) * (state.bound_multipliers == 0)
+        upwards = np.where(state.residual > 0, -room.lower < moves, room.upper >= moves)
+        move = np.where(upwards, moves, -moves) * (state.bound_multipliers == 0)
         curvature = np.zeros(point.x.size)
         trial = self._model.evaluate(self._model.box.move(point.x, move))
         if nearby := self._model.linearise(trial):
