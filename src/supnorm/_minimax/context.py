@@ -33,7 +33,7 @@ class Context:
         return given if isinstance(given, np.ndarray) else self.magnitudes.largest
 
     def subproblem(self, model: Model) -> Subproblem:
-        return Subproblem(self.settings, model.loss, self.work, self.monitor.deadline)
+        return Subproblem(self.settings, model, self.work, self.monitor.deadline)
 
     def termination(self, model: Model, start: Point, steps: Subproblem) -> Termination:
         return Termination(model, start, self.magnitudes, steps, self.settings.tol)

@@ -50,7 +50,7 @@ class CheckedProblem:
             problem.scale if isinstance(problem.scale, np.ndarray) else self.magnitudes.first
         )
         settings = Settings("auto", "auto", tol, TrustOptions())
-        steps = Subproblem(settings, self.model.loss, self.work, np.inf)
+        steps = Subproblem(settings, self.model, self.work, np.inf)
         steps.demand_full_accuracy()
         self._optimality = Optimality(self.model, self.magnitudes, steps, tol)
         self._violation = Violation(self.start, self.magnitudes, tol)

@@ -45,6 +45,6 @@ def _is_good_enough(problem: StepProblem, solution: Solution, control: Control) 
     widths = problem.box.upper - problem.box.lower
     return (
         bool(np.isfinite(widths).all())
-        and solution.gap <= ROUNDING * problem.jacobian.largest_terms(widths)
+        and solution.gap <= max(ROUNDING, accuracy.blur) * problem.jacobian.largest_terms(widths)
         and control.has_successor
     )

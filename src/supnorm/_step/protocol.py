@@ -62,6 +62,8 @@ class Accuracy:
     absolute: float = 0.0
     leeway: float = 1.0
     """A gap up to this many times the allowed one is not worth calling a second solver."""
+    blur: float = 0.0
+    """The relative error of the matrices. Nor is a gap that it could hide across the box."""
     proven: bool = True
     """False if a solver's own estimate of the gap will do."""
 

@@ -52,6 +52,9 @@ class Stopping:
         status = self._loop.termination.status(self._loop.point, solution, predicted)
         if status is Status.OPTIMAL and self._is_sound():
             return True
+        if self._checks > 1 and (sharper := self._loop.model.sharpen(self._loop.point)):
+            self._loop.point, self._checks = sharper, 0
+            return None
         if status is Status.STALLED or self._checks >= MOST_CHECKS:
             return self.settles(candidate(), distance)
         return None
