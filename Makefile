@@ -3,11 +3,11 @@ PYTHON ?= python3
 VENV ?= .venv
 
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
+PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile
 # The folders of csrc are listed too, so that deleting a file counts as a change.
 COMPILED := pyproject.toml setup.py $(shell find csrc; find src -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: demo test lint bench bench-full tables setup cholmod clean
+.PHONY: demo test lint docs bench bench-full tables setup cholmod clean
 
 demo: setup
 	$(BIN)/supnorm demo sensors --size 300
@@ -19,6 +19,10 @@ lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+docs: setup $(VENV)/.extra-docs
+	$(BIN)/python -m sphinx --fail-on-warning --quiet docs build/docs
+	@echo "Open build/docs/index.html"
 
 bench: setup $(VENV)/.extra-bench
 	$(BIN)/python -m pytest benchmarks
@@ -44,7 +48,7 @@ cholmod: setup
 	@sh scripts/install-cholmod.sh $(BIN)/python
 
 clean:
-	rm -rf build dist src/*.egg-info $(VENV)/.installed
+	rm -rf build dist docs/api docs/gallery src/*.egg-info $(VENV)/.installed
 	find src -name '*.so' -delete
 
 $(BIN)/python:
@@ -52,6 +56,7 @@ $(BIN)/python:
 
 $(VENV)/.installed: $(COMPILED) | $(BIN)/python
 	@echo "Building supnorm in $(VENV)"
+	@find src -name '*.so' -delete
 	$(PIP) --editable .
 	@touch $@
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,6 +11,14 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("SUPNORM_BOUNDS_CHECKS") == "1"
 CORES = os.cpu_count() or 1
+
+# One wheel serves every CPython from 3.11 on. The free-threaded builds have no stable ABI.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
+ABI = (
+    {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]}
+    if STABLE_ABI
+    else {}
+)
 
 # Cython's memoryview code is several times the size of a wrapper, so one module holds it for all.
 SHARED_MODULE = "supnorm._cyutility"
@@ -46,6 +55,7 @@ def extension(wrapper: Path) -> Extension:
         depends=[path.as_posix() for one in (folder, common) for path in sorted(one.glob("*.h"))],
         include_dirs=[folder.as_posix(), common.as_posix()],
         extra_compile_args=FLAGS,
+        **ABI,
     )
 
 
@@ -53,7 +63,7 @@ def extensions() -> list[Extension]:
     wrappers = [extension(wrapper) for wrapper in sorted(Path("src").rglob("*.pyx"))]
     # Sanitizers are slow to compile, and none of this module's code is ours.
     flags = [*FLAGS, "-fno-sanitize=all"] if CHECKED else FLAGS
-    shared = Extension(SHARED_MODULE, sources=["_cyutility.c"], extra_compile_args=flags)
+    shared = Extension(SHARED_MODULE, sources=["_cyutility.c"], extra_compile_args=flags, **ABI)
     # Cython does not notice a change of its settings, so each has a folder for its C files.
     settings = sha256(repr((SHARED_MODULE, DIRECTIVES)).encode()).hexdigest()[:8]
     return cythonize(
@@ -68,4 +78,5 @@ def extensions() -> list[Extension]:
 
 # Cython's worker processes may import this file.
 if __name__ == "__main__":
-    setup(ext_modules=extensions(), options={"build_ext": {"parallel": CORES}})
+    tag = {"py_limited_api": "cp311"} if STABLE_ABI else {}
+    setup(ext_modules=extensions(), options={"build_ext": {"parallel": CORES}, "bdist_wheel": tag})

@@ -37,7 +37,7 @@ __all__ = [
     "scipy_method",
     "solve_qp",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _MODULES = ("blocks", "estimators", "filters", "matlab", "media", "plot", "problems")
 
