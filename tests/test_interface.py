@@ -88,6 +88,17 @@ def test_every_public_name_is_documented_with_its_parameters():
     assert missing == []
 
 
+def test_the_api_page_lists_every_public_function_and_class():
+    listed = set((RECORD.parents[1] / "docs" / "api.md").read_text().split())
+    wanted = {
+        f"{module.__name__}.{name}".removeprefix("supnorm.")
+        for module in MODULES
+        for name in module.__all__
+        if callable(getattr(module, name))
+    }
+    assert wanted - listed == set()
+
+
 def test_a_shared_keyword_has_one_default():
     defaults = {}
     for _, item in public_objects():

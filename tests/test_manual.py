@@ -6,11 +6,11 @@ import re
 import runpy
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 
+from supnorm import Status
 from supnorm._cli import main
 from tests.test_interface import public_objects
 
@@ -83,7 +83,10 @@ def test_links_lead_somewhere(page, found):
 @pytest.mark.parametrize(
     "script", sorted((ROOT / "examples").glob("*.py")), ids=lambda one: one.name
 )
-def test_examples_draw_their_picture(script, monkeypatch):
-    monkeypatch.setattr(sys, "argv", [os.fspath(script), "picture.png"])
+def test_examples_reach_their_optima_and_draw(script, monkeypatch, capsys):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    monkeypatch.setattr(pyplot, "show", lambda: None)
     runpy.run_path(os.fspath(script), run_name="__main__")
-    assert Path("picture.png").read_bytes().startswith(b"\x89PNG")
+    printed = capsys.readouterr().out
+    assert {status for status in Status if status.name in printed} == {Status.OPTIMAL}
+    assert pyplot.get_fignums()

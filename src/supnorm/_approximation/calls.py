@@ -67,6 +67,7 @@ def approximate(
     f : callable
         Real and finite on the closed interval. It is given arrays if it can take them.
     interval : (float, float)
+        Its two ends, which must be finite.
     degree : int
         Of the polynomial, or of the numerator.
     denominator : int

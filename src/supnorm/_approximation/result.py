@@ -44,6 +44,7 @@ class ApproximationResult(Result):
     barycentric: dict[str, Floats] | None
 
     def __call__(self, t: ArrayLike) -> Any:
+        """The values at the points `t`, in their shape."""
         points = as_floats(t, "t")
         if self.barycentric is None:
             return Polynomials(self.degrees[0], *self.domain).evaluate(self.x, points)

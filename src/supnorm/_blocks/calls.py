@@ -49,7 +49,9 @@ def linear_fit(
         Dask's blocks are computed on the current scheduler, and must give the same values in
         every pass. Sparse blocks are made dense, one at a time.
     b, weights : Dask array, Dask Series, memory map or array_like, shape (m,)
+        The data, and non-negative factors of the residuals.
     norm : {"inf", 1}
+        The largest absolute residual, or their sum.
     bounds, constraints, lp, tol, max_iter, max_time, verbose, callback
         As in `supnorm.linear_fit`. An iteration is a pass, which a limit does not cut short.
 
@@ -131,11 +133,13 @@ def minimax(
         ``fun(x, *blocks, *args)`` gives a value for each row of the blocks. It must treat each
         row by itself, as it is also called on rows picked from several blocks.
     x0 : array_like, shape (n,)
+        The start.
     jac : callable, True, "2-point", "3-point" or "cs", optional
         Called like `fun`, and only on the rows picked.
     data : Dask array, DataFrame or Series, memory map, or a tuple of them
         With the same number of rows. `fun` gets their blocks as dense float64 arrays.
     absolute : bool
+        Whether the rows count by their magnitude.
     args, bounds, constraints, lp, tol, max_iter, max_time, verbose, callback
         As in `supnorm.minimax`. An iteration is a pass over the data.
     **keywords

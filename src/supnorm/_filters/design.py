@@ -66,6 +66,7 @@ def design_fir(
     Parameters
     ----------
     numtaps : int
+        The length of the filter.
     bands : array_like
         The edges of the bands, rising from 0 to at most ``fs / 2``.
     desired : sequence or callable

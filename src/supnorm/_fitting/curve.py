@@ -50,6 +50,7 @@ def curve_fit(
         The starting parameters. As in SciPy, the default has a 1 for each parameter that `model`
         names; with bounds it is their middle, or lies 1 inside a single bound.
     norm : {"inf", 1, 2, "huber"}
+        As in `linear_fit`. The default is the largest residual, not least squares.
     weights : array_like, optional
         Factors of the residuals.
     jac : callable, True, "2-point", "3-point", "cs" or "jax", optional

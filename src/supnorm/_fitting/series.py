@@ -67,6 +67,7 @@ def fourier_fit(
     order : int
         The highest k, so that there are ``2 * order + 1`` coefficients.
     period : float
+        That of the series, in the unit of `t`.
     norm, weights, f_scale, bounds, constraints, lp, tol
         As in `linear_fit`; bounds and constraints apply to the coefficients.
     max_iter, max_time, verbose, callback, options
@@ -125,6 +126,7 @@ def chebyshev_fit(
     t, y : array_like, shape (m,)
         The samples, in any order; points may repeat. A complex `y` gives complex coefficients.
     degree : int
+        Of the polynomial, which has one more coefficient.
     domain : (float, float), optional
         The interval that is mapped to [-1, 1]. It must hold `t`, whose range is the default.
     norm, weights, f_scale, bounds, constraints, lp, tol

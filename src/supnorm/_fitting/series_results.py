@@ -28,11 +28,13 @@ class FourierResult(Result):
     Attributes
     ----------
     period : float
+        As it was given.
     """
 
     period: float
 
     def __call__(self, t: ArrayLike) -> Any:
+        """The values at the points `t`, in their shape."""
         points, order = as_floats(t, "t"), self.x.size // 2
         angles = fourier_angles(points.ravel(), self.period)
         fast = (
@@ -58,6 +60,7 @@ class ChebyshevResult(Result):
     domain: tuple[float, float]
 
     def __call__(self, t: ArrayLike) -> Any:
+        """The values at the points `t`, in their shape."""
         return self.to_chebyshev()(as_floats(t, "t"))
 
     def to_chebyshev(self) -> Chebyshev:

@@ -68,6 +68,7 @@ def fminimax(
     A, b, Aeq, beq : array_like or sparse matrix, optional
         ``A @ x <= b`` and ``Aeq @ x == beq``.
     lb, ub : array_like, optional
+        The lower and upper bounds on x.
     nonlcon : callable, optional
         Gives ``(c, ceq)``, for ``c <= 0`` and ``ceq == 0``; ``(c, ceq, GC, GCeq)`` under
         ``SpecifyConstraintGradient``.

@@ -32,7 +32,9 @@ class MediaPlan:
     Parameters
     ----------
     elasticity : array_like, shape (weeks, channels)
+        The exponent of each spend.
     carryover, base : float or array_like, shape (weeks,)
+        The exponent of last week's sales, and the factor of this week's.
     initial_sales : float
         Those of the week before the first.
     spend_bounds : (low, high)
@@ -99,10 +101,12 @@ class MediaPlan:
         Parameters
         ----------
         spend : array_like, shape (weeks, channels) or flat
+            The money for each week and channel.
 
         Returns
         -------
         float
+            The sum over the weeks.
         """
         return _exp(self.log_sales(spend))
 
@@ -160,8 +164,8 @@ class MediaPlan:
         Result
             With ``spend`` (weeks x channels), the sales in `fun`, and each week's in `values`.
             ``is_global`` tells whether the maximum is known to be global, and ``marginal_sales``
-            what one more unit of budget would sell. Limits that contradict each other give
-            `INFEASIBLE`, with their weeks or channels in `message`.
+            what one more unit of budget would sell. ``variant`` is the one that ran. Limits that
+            contradict each other give `INFEASIBLE`, with their weeks or channels in `message`.
         """
         monitor = Monitor(
             MAX_ITERATIONS if max_iter is None else max_iter, max_time, verbose, callback
@@ -180,6 +184,7 @@ class MediaPlan:
         Parameters
         ----------
         sales : float
+            The total to reach.
         tol, max_time
             As in `solve`; the time is for the whole search.
 

@@ -69,19 +69,19 @@ def minimax(
         linear steps, and adds curvature when fewer than n + 1 rows are active.
     lp : {"auto", "structured", "simplex", "ipm"}
         The back end of the linear steps; the last two are HiGHS.
-    bounds : scipy.optimize.Bounds or sequence of (low, high), optional
-        `None` in a pair means no limit.
+    bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
+        As in `linear_fit`.
     constraints : LinearConstraint, NonlinearConstraint, dict, or a sequence of them, optional
         Dicts are as in SLSQP: ``{"type": "ineq", "fun": g}`` asks for ``g(x) >= 0``.
     jac_sparsity : array_like or sparse matrix, shape (m, n), optional
         Where the Jacobian can be non-zero, so that differences take few evaluations. With more
-        than 100 variables it is found if it is not given.
+        than 100 variables it is found if it is not given. A stored zero counts as an entry.
     x_scale : float, array_like or "jac", optional
         The size of each variable, which shapes the trust region. ``"jac"`` takes it from the
         Jacobian's columns. The default follows the variables' magnitudes and progress.
     args : tuple
         Passed on to `fun`, `jac` and `hess`.
-    workers : int, executor or map-like callable, optional
+    workers : int, executor, Dask client or map-like callable, optional
         Evaluates differences in parallel. An integer starts that many processes, -1 one per core.
     tol : float
         The relative accuracy of the objective.
@@ -95,8 +95,10 @@ def minimax(
         Called with a partial result after each iteration, accepted or not. Raising
         `StopIteration` stops the solve.
     options : dict, optional
+        Settings of the trust region and of the differences.
+
         ``radius``
-            The first radius, in units of `x_scale`.
+            The first radius, in units of `x_scale`; half of each variable's magnitude.
         ``radius_rule``
             ``"damped"``, ``"classical"``, ``"continuous"``, ``"madsen"``, ``"step"`` or
             ``"damped-step"``. The default is ``"step"`` for ``"auto"``, else ``"damped"``.

@@ -88,6 +88,7 @@ def check_jacobian(
         Best an ordinary point: at zeros and ones, wrong formulas often give right values.
         If it is complex, `jac` is the complex derivative.
     args : tuple
+        Passed on to `fun` and `jac`.
     bounds : scipy.optimize.Bounds, sequence of (low, high), or (lows, highs), optional
         `fun` is not called outside them.
     tol : float

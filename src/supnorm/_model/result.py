@@ -99,6 +99,7 @@ class Result(OptimizeResult):
     success : bool
         Whether optimality and feasibility were checked at `x`.
     status : Status
+        Why the solver stopped.
     message : str
         What happened, and what to try next.
     nit, nfev, njev : int
@@ -106,8 +107,8 @@ class Result(OptimizeResult):
     history : list of dict
         A record for each iteration, with at least ``nit``, ``fun`` and ``time``.
     lp, factorization : str or None
-        The back end that solved the last linear program, and the library
-        (``"ldl"``, ``"lapack"``, ``"cholmod"``, ``"superlu"``) that factorised for it.
+        The back end that solved the last linear program, perhaps ``"active-set"``, and the
+        library (``"ldl"``, ``"lapack"``, ``"cholmod"``, ``"superlu"``) that factorised for it.
     lp_iterations, nfactor : int
         Pivots and interior-point iterations, and Cholesky factorisations, in all.
     group : int

@@ -45,6 +45,7 @@ def fit(
     Returns
     -------
     matplotlib.figure.Figure
+        The picture, to show or to save.
     """
     return draw_fit(result, t, y, weights, labels)
 
@@ -55,10 +56,12 @@ def convergence(result: Result) -> Any:
     Parameters
     ----------
     result : Result
+        Of any solve.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The picture, to show or to save.
     """
     history = result.history or [{"nit": 0, "fun": result.fun}]
     series = {"distance from the last value": np.abs(_column(history, "fun") - history[-1]["fun"])}
@@ -93,6 +96,7 @@ def field(result: Result | ArrayLike, shape: tuple[int, int] | None = None) -> A
     Returns
     -------
     matplotlib.figure.Figure
+        The picture, to show or to save.
     """
     given: Any = result.x if isinstance(result, Result) else result
     values = as_vector(np.ravel(given), "result", allow_complex=True)
@@ -125,6 +129,7 @@ def response(result: Result | ArrayLike, fs: float = 1.0) -> Any:
     Returns
     -------
     matplotlib.figure.Figure
+        The picture, to show or to save.
     """
     given = result.x if isinstance(result, Result) else result
     taps = as_vector(given, "result", allow_complex=True)
@@ -151,10 +156,12 @@ def spend(result: Result, channels: Sequence[str] | None = None) -> Any:
     result : Result
         Of `supnorm.media.MediaPlan.solve`.
     channels : sequence of str, optional
+        Their names, for the legend.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The picture, to show or to save.
     """
     weeks, tops = np.arange(len(result.spend)) + 1, result.spend.cumsum(axis=1)
     figure, panels = stacked(2)

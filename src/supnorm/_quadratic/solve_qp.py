@@ -63,6 +63,7 @@ def solve_qp(
     H : array_like or sparse matrix, shape (n, n)
         Symmetric and positive semidefinite.
     c : array_like, shape (n,)
+        The linear term.
     method : {"auto", "hildreth", "cg", "simplex", "highs"}
         ``"auto"`` is PIQP, then a polish on the active set, with fallbacks. ``"hildreth"``
         (dual coordinate ascent) and ``"simplex"`` (complementary pivoting) are dense.

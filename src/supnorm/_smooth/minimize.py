@@ -65,6 +65,8 @@ def minimize(
         ``hess(x, *args)`` gives the dense or sparse Hessian, for ``"auto"`` and for the
         quadratic line search of ``"rosen"``.
     method : str
+        One of these. The manual describes their options.
+
         ``"auto"``
             The engine of `minimax`, and its `options`. Prefer it.
         ``"interior"``
@@ -87,10 +89,12 @@ def minimize(
     max_time, verbose, callback
         As in `minimax`.
     options : dict, optional
+        Those listed for the method.
 
     Returns
     -------
     Result
+        A local minimum if `success`.
 
     Examples
     --------

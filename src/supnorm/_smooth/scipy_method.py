@@ -49,6 +49,7 @@ def scipy_method(
     Returns
     -------
     Result
+        As from `minimize`.
 
     Examples
     --------

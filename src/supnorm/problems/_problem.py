@@ -23,6 +23,7 @@ class Problem:
     x0 : ndarray
         The published start.
     optimum : float
+        The least value of the objective.
     minimizer : ndarray
         One point where the optimum is reached.
     absolute : bool

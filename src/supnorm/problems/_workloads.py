@@ -41,10 +41,12 @@ def laplace(k: int, dimensions: int = 2) -> tuple[Sparse, Floats]:
     k : int
         Nodes along each side.
     dimensions : int
+        2 for a square, 3 for a cube.
 
     Returns
     -------
     A : csr_array, square, of order k**dimensions
+        The matrix.
     b : ndarray
         ``A @ u = b`` has an exact solution.
     """
@@ -69,11 +71,14 @@ def sensors(k: int, seed: int = 0, dimensions: int = 2) -> tuple[Sparse, Floats]
     seed : int
         Chooses the nodes and the noise.
     dimensions : int
+        2 for a square, 3 for a cube.
 
     Returns
     -------
     A : csr_array, with k**dimensions columns
+        The matrix.
     b : ndarray
+        The data.
     """
     seed = _seed(seed)
     A, b = laplace(k, dimensions)
@@ -96,7 +101,9 @@ def levelling(n: int, seed: int = 0) -> tuple[Sparse, Floats]:
     Returns
     -------
     A : csr_array, with n columns
+        The matrix.
     b : ndarray
+        The data.
     """
     n, seed = count(n, "n", least=7), _seed(seed)
     points = _noise(2 * n, 31, seed).reshape(n, 2)
@@ -122,6 +129,7 @@ def bratu(k: int, seed: int = 0) -> Nonlinear:
     fun, jac : callable
         The residual and its sparse Jacobian, for ``minimax(..., absolute=True)``.
     x0 : ndarray, shape (k**2,)
+        The start.
     """
     k, seed = count(k, "k", least=1), _seed(seed)
     A, _ = laplace(k)
@@ -156,6 +164,7 @@ def chain(n: int, seed: int = 0) -> Nonlinear:
     fun, jac : callable
         The rows and their sparse Jacobian, for ``minimax(..., absolute=False)``.
     x0 : ndarray, shape (n,)
+        The start.
     """
     n, seed = count(n, "n", least=10), _seed(seed)
     m = n // 5 - 1
@@ -188,6 +197,7 @@ def valleys(n: int, steepness: float = 100.0) -> Nonlinear:
     fun, jac : callable
         The residual and its sparse Jacobian, for ``minimax(..., absolute=True)``.
     x0 : ndarray, shape (n,)
+        The start.
     """
     if count(n, "n", least=2) % 2:
         raise ValueError(f"n must be even, got {n}")
@@ -219,6 +229,7 @@ def fourier_samples(m: int, n: int, seed: int = 0) -> tuple[Floats, Floats]:
     Returns
     -------
     t, y : ndarray, shape (m,)
+        The points and the values.
     """
     m, n, seed = count(m, "m", least=1), count(n, "n", least=3), _seed(seed)
     t = np.pi * _noise(m, 3, seed)
@@ -241,7 +252,9 @@ def fourier(m: int, n: int, seed: int = 0) -> tuple[Floats, Floats]:
     Returns
     -------
     A : ndarray, shape (m, n)
+        The matrix.
     b : ndarray
+        The data.
     """
     n = count(n, "n", least=3)
     if n % 2 == 0:
@@ -264,7 +277,9 @@ def tall(m: int, n: int, seed: int = 0) -> tuple[Floats, Floats]:
     Returns
     -------
     A : ndarray, shape (m, n)
+        The matrix.
     b : ndarray
+        The data.
     """
     m, n, seed = count(m, "m", least=1), count(n, "n", least=1), _seed(seed)
     A = np.ones((m, n))
@@ -279,12 +294,14 @@ def media(weeks: int, channels: int, seed: int = 0) -> dict[str, Any]:
     Parameters
     ----------
     weeks, channels : int
+        The size of the plan.
     seed : int
         Chooses the coefficients and the limits.
 
     Returns
     -------
     dict
+        The keyword arguments.
     """
     grid = (count(weeks, "weeks", least=1), count(channels, "channels", least=1))
     seed = _seed(seed)
@@ -316,6 +333,7 @@ def quadratic(
     n : int
         Variables, and rows of A.
     seed : int
+        Chooses the data.
     rank : int, optional
         That of H, which is full by default.
 
