@@ -24,7 +24,7 @@ SECONDS = 120
 
 
 def read(path):
-    data = scipy.io.loadmat(path)
+    data = scipy.io.loadmat(path, spmatrix=False)
     cost, lower, upper = (data[name].astype(float).ravel() for name in "qlu")
     lower[lower < -1e19], upper[upper > 1e19] = -np.inf, np.inf
     hessian, matrix = (sp.csr_array(data[name].astype(float)) for name in "PA")

@@ -23,7 +23,9 @@ for lp in back_ends:
     seconds.append([first.time, second.time])
 
 _, panel = plt.subplots(figsize=(7, 3.5), layout="constrained")
-for shift, label, times in zip((-0.2, 0.2), ("first", "second"), np.transpose(seconds), strict=True):
+for shift, label, times in zip(
+    (-0.2, 0.2), ("first", "second"), np.transpose(seconds), strict=True
+):
     panel.bar(np.arange(3) + shift, times, 0.4, log=True, label=f"{label} fit")
 panel.set_xticks(range(3), back_ends)
 panel.set_ylabel("seconds")

@@ -16,9 +16,4 @@ SUPNORM_BOUNDS_CHECKS=1 CFLAGS="$checks" LDFLAGS="$checks" \
 # Python itself is not instrumented, so the runtime is loaded first. It never frees all it has.
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)"
 export LD_PRELOAD ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH="$work/site"
-"$python" -c "import supnorm; assert supnorm.__file__.startswith('$work')"
-"$python" -m pytest --quiet --capture=sys -p no:benchmark \
-    tests/linalg tests/step/test_{primal,dual,structured}.py tests/quadratic tests/media \
-    tests/minimax/test_interior.py tests/fitting/test_complex_linear.py \
-    -k "not (large or memory or highs or ipm or variant or 200 or five_methods or slice or small_maros \
-        or several_starts or valley or wrobel or asaadi or on_a_sphere or long_ordering)"
+scripts/test-kernels.sh "$python"

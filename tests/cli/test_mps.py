@@ -187,7 +187,7 @@ def test_files_that_pulp_writes(command, tmp_path, sense, keywords):
     for row in A:
         model += pulp.lpDot(row.tolist(), x) <= 6
     model += x[0] + x[1] == 1
-    model.writeMPS(tmp_path / "plan.mps", **keywords)
+    model.writeMPS(str(tmp_path / "plan.mps"), **keywords)
     expected = linprog(sense * cost, A, np.full(16, 6), [[1, 1, 0, 0, 0, 0]], [1], bounds)
     answer = command("qp", tmp_path / "plan.mps", "--json").json
     assert [*answer["x"], answer["fun"]] == pytest.approx([*expected.x, sense * expected.fun])

@@ -74,7 +74,7 @@ def test_inconsistent_balances_are_infeasible():
 
 @pytest.mark.parametrize("name", ["QSCAGR7", "QSCRS8", "QSTAIR", "QBORE3D", "QPCSTAIR"])
 def test_limits_that_are_roundings_of_zero_do_not_make_a_problem_infeasible(data_folder, name):
-    data = scipy.io.loadmat(data_folder / "maros_meszaros" / f"{name}.mat")
+    data = scipy.io.loadmat(data_folder / "maros_meszaros" / f"{name}.mat", spmatrix=False)
     lower, upper = (data[key].astype(float).ravel() for key in "lu")
     lower[lower < -1e19], upper[upper > 1e19] = -np.inf, np.inf
     rows = sp.csr_array(data["A"].astype(float))

@@ -55,7 +55,10 @@ def test_published_l1_coefficients(data_folder, table, lp):
 @pytest.mark.parametrize("lp", BACK_ENDS)
 @pytest.mark.parametrize("name", L1_OPTIMA)
 def test_surveying_systems_in_l1(data_folder, name, lp):
-    A, b = (scipy.io.mmread(data_folder / "matrices" / f"{name}{end}.mtx") for end in ("", "_rhs1"))
+    A, b = (
+        scipy.io.mmread(data_folder / "matrices" / f"{name}{end}.mtx", spmatrix=False)
+        for end in ("", "_rhs1")
+    )
     result = linear_fit(A, b, norm=1, lp=lp)
     assert result.success
     assert result.fun == pytest.approx(L1_OPTIMA[name], rel=1e-8)

@@ -129,7 +129,7 @@ def test_a_bad_pivot_is_replaced_and_counted(bad):
 
 @pytest.mark.parametrize("name", ["AUG3DC", "CONT-050", "CVXQP1_M", "QSHIP04L", "STCQP1", "DUAL1"])
 def test_systems_of_maros_and_meszaros(data_folder, name):
-    data = scipy.io.loadmat(data_folder / "maros_meszaros" / f"{name}.mat")
+    data = scipy.io.loadmat(data_folder / "maros_meszaros" / f"{name}.mat", spmatrix=False)
     hessian, rows = (sp.csr_array(data[key].astype(float)) for key in "PA")
     count, size = rows.shape
     blocks = [[hessian + sp.eye_array(size), rows.T], [rows, -sp.eye_array(count)]]

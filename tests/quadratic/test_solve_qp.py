@@ -144,7 +144,7 @@ def test_the_small_maros_meszaros_problems(data_folder):
             bounds=Bounds(*program.box),
             constraints=LinearConstraint(program.matrix, *program.limits),
         )
-        offset = scipy.io.loadmat(folder / f"{name}.mat")["r"].item()
+        offset = scipy.io.loadmat(folder / f"{name}.mat", spmatrix=False)["r"].item()
         assert result.success, name
         assert result.fun + offset == pytest.approx(optimum, rel=1e-6, abs=1e-6), name
     assert solved["auto", 1e-6] >= solved["piqp", 1e-6]

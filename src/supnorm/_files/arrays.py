@@ -41,7 +41,7 @@ def read_array(path: Path, name: str, warn: Callable[[str], object]) -> Any:
         with _reading(path, "MATLAB (version 4 to 7)"):
             variables = {
                 key: value
-                for key, value in scipy.io.loadmat(path).items()
+                for key, value in scipy.io.loadmat(path, spmatrix=False).items()
                 if not key.startswith("__")
             }
     else:

@@ -108,7 +108,7 @@ def find_active(
         near = slacks <= relative * changes
         if strongly:
             near &= np.abs(solution.constraint_multipliers) * changes > nearness
-        active_constraints = np.flatnonzero(near | ((room.lower == room.upper) & ~strongly))
+        active_constraints = np.flatnonzero(near | ((room.lower == room.upper) & (not strongly)))
     room = linear.box.around(solution.step)
     free = np.minimum(room.upper, -room.lower) > relative * widths
     return ActiveSet(rows, signs, int(not loss.separable), active_constraints, free)
