@@ -18,7 +18,6 @@ html_show_copyright = html_show_sourcelink = False
 
 # Links to sections are written as GitHub reads them.
 myst_heading_anchors = 3
-myst_enable_extensions = ["dollarmath"]
 
 default_role = "py:obj"
 autodoc_typehints = "none"

@@ -12,7 +12,7 @@ import supnorm
 from supnorm.media import MediaPlan
 
 result = MediaPlan(**supnorm.problems.media(weeks=26, channels=5)).solve()
-print(f"{result.status}: sales of {result.fun:,.0f} for a spend of {result.spend.sum():,.0f}")
+print(f"{result.status}: {result.fun:,.0f} units sold for a spend of {result.spend.sum():,.0f}")
 
 supnorm.plot.spend(result, channels=["television", "radio", "print", "search", "outdoor"])
 plt.show()

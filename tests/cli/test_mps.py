@@ -173,6 +173,15 @@ def test_a_mistake_is_named(solve, old, new, message):
     assert message in outcome.err
 
 
+def test_pulp_4_negates_what_its_comment_says_is_maximised(solve):
+    outcome = solve(
+        "*SENSE:Maximize\nROWS\n N OBJ\nCOLUMNS\n x OBJ -2.000000000000e0\n"
+        "BOUNDS\n UP B x 3.000000000000e0\nENDATA\n"
+    )
+    assert outcome.json["fun"] == pytest.approx(6)
+    assert "PuLP 4" in outcome.err
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("keywords", [{}, {"with_objsense": True}, {"rename": True}])
 @pytest.mark.parametrize("sense", [1, -1])

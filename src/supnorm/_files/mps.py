@@ -5,6 +5,7 @@ without a word. Where readers disagree on what a file means, it is refused or wa
 """
 
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -31,6 +32,9 @@ BOUND_SIDES = {
     "PL": ("upper",),
     "FR": ("lower", "upper"),
 }
+PULP_4_NUMBER = re.compile(r"\d\.\d{12}e-?\d\b")
+"""Earlier versions write the exponent with a sign and two digits."""
+
 NO_BOUND = {"lower": -math.inf, "upper": math.inf}
 DISCRETE = "it has integer or semi-continuous variables, and only continuous programs are solved"
 
@@ -82,6 +86,8 @@ class _Reader:
             )
         if math.isinf(offset):
             raise self._file.error("the objective's constant must be finite")
+        if sense < 0 and self._is_negated():
+            cost, offset = -cost, 0.0 - offset
         return QuadraticFile(
             sense * self._hessian(objective),
             sense * cost,
@@ -97,6 +103,18 @@ class _Reader:
         if word.upper() not in SENSES:
             raise self._error(f"the sense must be MAX or MIN, got {word!r}")
         return SENSES[word.upper()]
+
+    def _is_negated(self) -> bool:
+        """Under the same comment, PuLP 3 writes a maximised objective and PuLP 4 its negative."""
+        columns = self._sections.get("COLUMNS", [])
+        if self._setting("OBJSENSE") or not any(PULP_4_NUMBER.search(one.text) for one in columns):
+            return False
+        warnings.warn(
+            f"{self._file.path} looks like a file of PuLP 4, so its objective is taken to be "
+            "negated already. Write it with with_objsense=True to leave no doubt",
+            stacklevel=2,
+        )
+        return True
 
     def _row_kinds(self) -> list[str]:
         kinds: list[str] = []

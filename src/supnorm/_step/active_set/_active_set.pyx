@@ -103,7 +103,8 @@ cdef class DenseProgram:
         self.match(jacobian, values.shape[0])
         self.match(jacobian, absolute.shape[0])
         for row in range(values.shape[0]):
-            top = fmax(top, fabs(values[row]) if absolute[row] else values[row])
+            # Not fmax, on which GCC 12 for ARM crashes here.
+            top = max(top, fabs(values[row]) if absolute[row] else values[row])
         for row in range(values.shape[0]):
             self.add(row, &jacobian[row, 0], factor, top - values[row])[self.size] = -1
             if absolute[row]:
