@@ -95,7 +95,6 @@ def test_solutions_and_signs_agree_with_lapack(pattern, size):
         inertia = factor.factor(upper.data, 1e-12 * (signs if known else np.ones(order)), known)
         negative = np.count_nonzero(np.linalg.eigvalsh(matrix.toarray()) < 0)
         assert inertia == (order - negative, negative, 0)
-        assert np.array_equal(factor.signs, signs)
         right_sides = rng.normal(size=(order, 11))
         solutions = factor.solve(right_sides)
         np.testing.assert_allclose(solutions, solve(matrix.toarray(), right_sides), atol=1e-11)

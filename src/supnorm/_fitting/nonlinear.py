@@ -61,8 +61,8 @@ def fit(
         constraints.
     jac, hess
         Of the unweighted residual, as in `minimax`. For complex residuals `jac` is complex, and
-        for a complex x it is the complex derivative. `hess` then gets complex weights w, and gives
-        the real Hessian of ``(w.conj() @ residual(x)).real``.
+        for a complex x it is the complex derivative. `hess` needs a real x. For complex residuals
+        it gets complex weights w, and gives the Hessian of ``(w.conj() @ residual(x)).real``.
     norm, weights, f_scale, group
         As in `linear_fit`.
     method, lp, bounds, constraints, jac_sparsity, x_scale, args, workers

@@ -1,1 +1,1 @@
-"""The trust-region method for nonlinear problems."""
+"""The methods for nonlinear problems."""

@@ -115,5 +115,5 @@ def find_active(
 
 
 def _nearest(rows: Indices, slacks: Floats, most: int) -> Indices:
-    """More than n + 1 rows are redundant, and would only make the QR more expensive."""
+    """At most n + 1 rows are independent, and many more would only make the QR more expensive."""
     return rows if rows.size <= most else np.sort(rows[np.argpartition(slacks[rows], most)[:most]])

@@ -95,7 +95,7 @@ class Result(OptimizeResult):
         The largest entry of that sum, and the largest violation of a constraint,
         both in the user's units.
     lower_bound : float or None
-        For linear fits, the dual value: no feasible point does better.
+        For linear fits, approximations and filters, the dual value: no feasible point does better.
     success : bool
         Whether optimality and feasibility were checked at `x`.
     status : Status
@@ -110,7 +110,7 @@ class Result(OptimizeResult):
         The back end that solved the last linear program, perhaps ``"active-set"``, and the
         library (``"ldl"``, ``"lapack"``, ``"cholmod"``, ``"superlu"``) that factorised for it.
     lp_iterations, nfactor : int
-        Pivots and interior-point iterations, and Cholesky factorisations, in all.
+        Pivots and interior-point iterations, and factorisations, in all.
     group : int
         For a fit that was given one: the rows in each group.
     covariance : ndarray or None

@@ -169,7 +169,7 @@ def spend(result: Result, channels: Sequence[str] | None = None) -> Any:
         panels[0].bar(weeks, amounts, bottom=top - amounts)
         for amounts, top in zip(result.spend.T, tops.T, strict=True)
     ]
-    names = channels or [f"channel {index}" for index in range(len(bars))]
+    names = [f"channel {index}" for index in range(len(bars))] if channels is None else channels
     for text in figure.legend(
         bars, [f" {name}" for name in names], loc="outside right upper"
     ).texts:

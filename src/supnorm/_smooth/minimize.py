@@ -62,8 +62,8 @@ def minimize(
         The gradient, as in `minimax`. The searches without derivatives use it only to check
         their answer.
     hess : callable, optional
-        ``hess(x, *args)`` gives the dense or sparse Hessian, for ``"auto"`` and for the
-        quadratic line search of ``"rosen"``.
+        ``hess(x, *args)`` gives the dense or sparse Hessian, for ``"auto"``, ``"interior"`` and
+        the quadratic line search of ``"rosen"``.
     method : str
         One of these. The manual describes their options.
 
@@ -80,7 +80,7 @@ def minimize(
         ``"nelder-mead"``, ``"powell"``, ``"dfp"``, ``"fletcher"``
             Without bounds or constraints. Option: ``line_search``.
     lp, bounds, constraints, x_scale, args, workers
-        As in `minimax`; `lp` is for ``"auto"``.
+        As in `minimax`; `lp` is for ``"auto"`` and ``"interior"``.
     tol : float, optional
         The relative accuracy of the objective: 1e-8, or 1e-7 for the sequential penalties.
     max_iter : int, optional
@@ -109,7 +109,7 @@ def minimize(
     if tol is None and method in sequential.METHODS:
         tol = SEQUENTIAL_TOLERANCE
     if lp != "auto" and method not in ENGINE:
-        raise ValueError(f"lp goes with method='auto', not with method={method!r}")
+        raise ValueError(f"lp goes with method='auto' or 'interior', not with method={method!r}")
     most = None if method in ENGINE else 100 * MAX_ITERATIONS
     monitor = Monitor(most if max_iter is None else max_iter, max_time, verbose, callback)
     own = method in ENGINE

@@ -61,7 +61,7 @@ def _reach(x: Floats, rows: LinearRows) -> Floats:
 
 
 def _project(
-    x: Floats, box: Box, rows: LinearRows, work: Work, deadline: float, by_highs: bool = False
+    x: Floats, box: Box, rows: LinearRows, work: Work, deadline: float, by_highs: bool
 ) -> Projection:
     limits, reach = rows.around(x, feasible=False), _reach(x, rows)
     distance = StepProblem(

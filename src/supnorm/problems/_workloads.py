@@ -50,10 +50,10 @@ def laplace(k: int, dimensions: int = 2) -> tuple[Sparse, Floats]:
     b : ndarray
         ``A @ u = b`` has an exact solution.
     """
-    k = count(k, "k", least=1)
+    k, dimensions = count(k, "k", least=1), count(dimensions, "dimensions", least=1)
     line = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(k, k), dtype=np.float64)
     A = line
-    for _ in range(count(dimensions, "dimensions", least=1) - 1):
+    for _ in range(dimensions - 1):
         A = sp.kron(sp.eye_array(k), A) + sp.kron(line, sp.eye_array(A.shape[0]))
     A, b = sp.csr_array(A), np.zeros(k**dimensions)
     A.eliminate_zeros()
@@ -199,7 +199,7 @@ def valleys(n: int, steepness: float = 100.0) -> Nonlinear:
     x0 : ndarray, shape (n,)
         The start.
     """
-    if count(n, "n", least=2) % 2:
+    if (n := count(n, "n", least=2)) % 2:
         raise ValueError(f"n must be even, got {n}")
     first = np.arange(0, n, 2)
     places = np.r_[first, first, first + 1], np.r_[first, first + 1, first]

@@ -36,7 +36,7 @@ class SparseLDL:
         tree = choose_order(upper, pairs, last)
         require_room_for_factor(8 * tree.entries)
         fronts = find_fronts(tree, pairs)
-        self._kernel, self._order = Kernel(upper, fronts), fronts.order
+        self._kernel = Kernel(upper, fronts)
         require_room_for_factor(8 * sum(self._kernel.numbers))
         threads = allowed_threads()
         self._factoring = factor_tasks(self._kernel, fronts, threads)
@@ -53,13 +53,6 @@ class SparseLDL:
         signs = self._kernel.signs
         negative = int(np.count_nonzero(signs < 0))
         return Inertia(signs.size - negative, negative, int(np.count_nonzero(abs(signs) > 1)))
-
-    @property
-    def signs(self) -> Indices:
-        """The sign of each index's pivot."""
-        signs = np.empty(self._order.size, dtype=np.intp)
-        signs[self._order] = np.sign(self._kernel.signs)
-        return signs
 
     def solve(self, right_side: Floats) -> Floats:
         """For a vector, or for the columns of a matrix."""

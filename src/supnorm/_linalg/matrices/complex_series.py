@@ -39,9 +39,6 @@ class ComplexSeries:
     def largest_terms(self, sizes: Floats) -> float:
         return float(self.column_sizes @ sizes)
 
-    def gram_diagonal(self, weights: Floats) -> Floats:
-        return _by_parts(self._series.gram_diagonal, weights)
-
     def rows(self, chosen: Indices) -> Explicit:
         require_memory(
             12 * chosen.size * self.shape[1],

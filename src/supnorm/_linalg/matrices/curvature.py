@@ -1,4 +1,4 @@
-"""A positive semidefinite matrix B, stored or with a part of low rank."""
+"""A symmetric matrix B, stored or with a part of low rank."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class LowRank:
 
 @dataclass(frozen=True, eq=False)
 class Curvature:
-    """B = matrix + update, where `matrix` is positive semidefinite on its own."""
+    """B = matrix + update. For the step solvers both B and `matrix` are positive semidefinite."""
 
     matrix: Explicit
     update: LowRank | None = None

@@ -40,9 +40,6 @@ class DenseMatrix(StoredMatrix):
     def largest_terms(self, sizes: Floats) -> float:
         return float(self.column_sizes.dot(sizes))
 
-    def gram_diagonal(self, weights: Floats) -> Floats:
-        return np.einsum("i,ij,ij->j", weights, self._array, self._array)
-
     def normal_equations(
         self,
         constraints: Explicit,

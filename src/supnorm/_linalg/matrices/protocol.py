@@ -70,9 +70,6 @@ class Matrix(Protocol):
     def largest_terms(self, sizes: Floats) -> float:
         """An upper bound on max(|J| sizes), which sets the rounding error of J v."""
 
-    def gram_diagonal(self, weights: Floats) -> Floats:
-        """The diagonal of J'DJ, to within a small factor."""
-
     def rows(self, chosen: Indices) -> Explicit:
         """The entries of some rows."""
 

@@ -26,9 +26,6 @@ class SparseMatrix(StoredMatrix):
     def largest_terms(self, sizes: Floats) -> float:
         return float((self._magnitudes @ sizes).max())
 
-    def gram_diagonal(self, weights: Floats) -> Floats:
-        return self._array.power(2).T @ weights
-
     def normal_equations(
         self,
         constraints: Explicit,

@@ -79,9 +79,6 @@ class TrigonometricMatrix:
     def largest_terms(self, sizes: Floats) -> float:
         return float(self.column_sizes @ sizes)
 
-    def gram_diagonal(self, weights: Floats) -> Floats:
-        return np.full(self.shape[1], self._weighted(self._weighted(weights)).sum() / 2)
-
     def rows(self, chosen: Indices) -> Explicit:
         order = self._order
         require_memory(

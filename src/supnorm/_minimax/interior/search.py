@@ -26,7 +26,6 @@ class Move(NamedTuple):
     length: float
     dual_length: float
     halvings: int
-    corrected: bool
 
 
 class LineSearch:
@@ -48,7 +47,7 @@ class LineSearch:
         for halvings in range(MOST_HALVINGS):
             trial = moved(stack, start, step, length)
             if trial and (point := self._accepted(trial, step, length)):
-                return Move(trial, point, step, length, self._lengths(step)[1], halvings, False)
+                return Move(trial, point, step, length, self._lengths(step)[1], halvings)
             if trial and not halvings and (move := self._corrected(trial, step, length)):
                 return move
             length /= 2
@@ -65,7 +64,7 @@ class LineSearch:
             if part < length / 2 or not (better := moved(stack, start, other, part)):
                 break
             if point := self._accepted(better, step, length):
-                return Move(better, point, other, part, dual, 0, True)
+                return Move(better, point, other, part, dual, 0)
             if better.infeasibility >= trial.infeasibility:
                 break
             trial = better

@@ -70,7 +70,7 @@ def centred(
 ) -> tuple[Primal, Floats, float]:
     """The primal variables, the duals and the barrier parameter, for about this duality gap."""
     room, rows, objective = stack.place(0 * point.x)[1], stack.objective, point.objective
-    mu, duals = gap / max(layout.pair_count, 1), np.zeros(room.shape)
+    mu = gap / max(layout.pair_count, 1)
     if stack.separable:
         bounds = mu + np.hypot(mu, layout.model.loss.heights(point.rows))
         room[:, rows] += np.repeat(bounds, stack.group)

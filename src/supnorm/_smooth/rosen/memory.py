@@ -18,9 +18,6 @@ class FaceMemory:
         self.length: float | None = None
         """The step that suits the steepest descent."""
 
-    def __bool__(self) -> bool:
-        return bool(self._pairs)
-
     def clear(self) -> None:
         self._pairs.clear()
 

@@ -46,7 +46,7 @@ def least_squares_step(stack: RowStack, equations: StackEquations, units: Units)
 
 
 def centred_start(
-    stack: RowStack, step: Floats, units: Units, decrease: float, reach: float = 1.0
+    stack: RowStack, step: Floats, units: Units, decrease: float, reach: float
 ) -> Iterate:
     """A point at `step` whose products of slack and dual are all about equal.
 
