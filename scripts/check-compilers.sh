@@ -27,5 +27,6 @@ mmdebstrap --quiet --variant=extract --architectures=arm64 --include=python3,lib
 $pip --target "$work/libraries" --only-binary :all: --python-version 3.11 \
     --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
     $("$python" scripts/list_extra.py | sed 's/;.*//') pytest
-PYTHONPATH="$work/arm:$work/libraries" \
+# qemu cannot fork a process that has threads.
+AVOID="or forked" PYTHONPATH="$work/arm:$work/libraries" \
     scripts/test-kernels.sh qemu-aarch64 -L "$work/root" "$work/root/usr/bin/python3.11"

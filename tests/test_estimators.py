@@ -94,3 +94,17 @@ def test_warnings():
 def test_bad_arguments(arguments):
     with pytest.raises(ValueError, match=next(iter(arguments))):
         QuantileRegressor(**arguments).fit(X, Y)
+
+
+def test_an_outlier_leaves_the_coefficients_alone():
+    near, far = (QuantileRegressor(alpha=0.02).fit(X[:81], np.r_[y, Y[1:81]]) for y in (1e2, 1e10))
+    assert far.coef_ == pytest.approx(near.coef_, abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", [MinimaxRegressor, QuantileRegressor])
+def test_dates_large_units_and_empty_features(kind):
+    plain = kind(alpha=1e-8).fit(X[:80], Y[:80])
+    awkward = np.c_[1e6 * X[:80] + 1.7e12 * np.eye(12)[0], np.zeros(80)]
+    model = kind(alpha=1e-2).fit(awkward, Y[:80])
+    assert model.objective_ == pytest.approx(plain.objective_)
+    assert model.predict(awkward) == pytest.approx(plain.predict(X[:80]), abs=1e-5)

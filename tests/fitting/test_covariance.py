@@ -105,3 +105,24 @@ def test_a_picture_with_its_sigma():
 def test_bad_input(model, keywords, message):
     with pytest.raises(ValueError, match=message):
         curve_fit(model, T, Y, **keywords)
+
+
+def test_a_peak_far_from_zero():
+    def peak(t, height, place, width):
+        return height * np.exp(-(((t - place) / width) ** 2))
+
+    y = peak(T, 1, 1.5, 1) + 0.01 * np.cos(9 * T)
+    near, far = (curve_fit(peak, T + day, y, [1, day + 1.4, 1], norm=2) for day in (0, 3e5))
+    assert far.covariance.diagonal() == pytest.approx(near.covariance.diagonal(), rel=1e-4)
+
+
+@pytest.mark.parametrize("bounds", [([0, 0], [10, np.inf]), ([0, 1], [10, 20]), ((0, 0), (9, 20))])
+def test_without_a_start_two_bounds_are_read_as_in_scipy(bounds):
+    result = curve_fit(lambda t, a, b: decay(t, a, b, 0), T, decay(T, 5, 2, 0), bounds=bounds)
+    assert result.x == pytest.approx([5, 2])
+
+
+def test_an_infinite_sigma_drops_its_point():
+    result = curve_fit(decay, T, Y, norm=2, sigma=np.r_[np.inf, SIGMA[1:]])
+    without = curve_fit(decay, T[1:], Y[1:], norm=2, sigma=SIGMA[1:])
+    assert result.covariance == pytest.approx(without.covariance, rel=1e-4)

@@ -80,3 +80,8 @@ def test_a_complex_picture():
 def test_weights_of_another_shape_are_refused():
     with pytest.raises(ValueError, match="weights"):
         supnorm.fit(smoothing, PICTURE, weights=np.ones((4, 3, 2)))
+
+
+def test_a_column_that_broadcasts_is_refused():
+    with pytest.raises(ValueError, match="single column"):
+        supnorm.fit(lambda x: x - PICTURE[:, :1], np.zeros((3, 1)))

@@ -126,3 +126,24 @@ def test_complex_variables():
     result = supnorm.fit(lambda z: z**2 - target, np.ones(150, complex), norm=2)
     assert result.x == pytest.approx(np.sqrt(target))
     assert result.nfev < 300
+
+
+def test_a_faint_column_that_the_given_pattern_lacks():
+    def residual(x):
+        return [x[0] - 1, 1e3 + x[0] + 1e-6 * x[1]]
+
+    result = supnorm.fit(residual, [1.0, 1.0], norm=2, jac_sparsity=[[1, 0], [1, 0]])
+    assert result.fun < 1e-6
+
+
+def test_a_wrong_pattern_of_a_constraint_is_mended_on_the_way():
+    def solve(**pattern):
+        limit = NonlinearConstraint(
+            lambda x: x[:-5] + np.maximum(x[5:] - 1.2, 0) ** 2, -np.inf, 1.5, **pattern
+        )
+        target = np.linspace(1, 2, 12)
+        return supnorm.fit(lambda x: x - target, 0 * target, norm=2, constraints=limit, max_iter=99)
+
+    result = solve(finite_diff_jac_sparsity=sp.eye_array(7, 12))
+    assert result.success
+    assert result.fun == pytest.approx(solve().fun)

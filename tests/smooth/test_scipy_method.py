@@ -86,3 +86,10 @@ def wavy(x):
 def test_global_searches(search):
     grid = np.linspace(-2, 2, 400_001)
     assert search({"method": scipy_method}).fun == pytest.approx(wavy([grid]).min(), abs=1e-8)
+
+
+def test_a_hop_out_of_the_domain_does_not_end_the_search():
+    fun, local = lambda x: x[0] - np.log(x[0]) if x[0] > 0 else np.nan, {"method": scipy_method}
+    found = optimize.basinhopping(fun, [0.3], 15, stepsize=2, minimizer_kwargs=local, seed=1)
+    assert found.minimization_failures
+    assert found.x == pytest.approx([1], abs=1e-4)

@@ -72,3 +72,17 @@ def test_sums_over_blocks_at_the_ends_of_the_floats():
     assert result.fun == pytest.approx(supnorm.linear_fit(A, B, norm=1).fun, rel=1e-7)
     with pytest.raises(ValueError, match="range of floating point"):
         supnorm.blocks.linear_fit(2e307 * A, B, norm=1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_null_space_under_bounds_gives_no_false_bound(seed):
+    """An l1 penalty as an equality, on coefficients p - q of which one has an empty column."""
+    rng = np.random.default_rng(seed)
+    X = np.c_[1e6 * rng.normal(size=(80, 4)), np.zeros(80)]
+    y = 1e-6 * X @ [1, 2, 0, 0, 0] + rng.normal(size=80)
+    A = np.block([[X, -X, np.full((80, 1), sign)] for sign in (1, -1)])
+    penalty = LinearConstraint(np.r_[np.full(10, 0.01), -1], 0, 0)
+    result = supnorm.linear_fit(A, np.r_[y, y], bounds=(0, np.inf), constraints=penalty)
+    least = supnorm.linear_fit(X, y).fun
+    assert result.lower_bound <= least + 1e-6
+    assert not result.success or result.fun == pytest.approx(least)

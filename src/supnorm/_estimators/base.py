@@ -38,7 +38,7 @@ AIM, ENOUGH = 1e-11, 1e-8
 is needed for success."""
 
 DUST = 1e-4, 1e-6, 1e-8
-"""Coefficients that move the fit by less than these parts of the objective are tried at zero."""
+"""Coefficients that move the fit by less than these parts of a residual are tried at zero."""
 
 
 class Samples(NamedTuple):
@@ -78,19 +78,21 @@ class LinearRegressor(RegressorMixin, BaseEstimator, ABC):
         -------
         self
         """
-        if self.alpha != 0:
-            number(self.alpha, "alpha", above=0.0)
+        if number(self.alpha, "alpha") < 0:
+            raise ValueError(f"alpha must not be negative, got {self.alpha!r}")
         flag(self.fit_intercept, "fit_intercept")
         keywords = self._keywords()
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64, y_numeric=True)
         samples = _as_samples(sp.csr_array(X) if sp.issparse(X) else X, y, sample_weight)
+        samples, origin = self._centred(samples)
         coefficients, intercept, bound, result = self._solve(samples, {"tol": AIM} | keywords)
         close = result.fun - result["lower_bound"] <= keywords.get("tol", ENOUGH) * result.fun
         if not (result.success or (result.status is Status.STALLED and close)):
             warnings.warn(result.message, ConvergenceWarning, stacklevel=2)
         if self.alpha:
             coefficients = self._without_dust(samples, coefficients, intercept)
-        self.coef_, self.intercept_, self.n_iter_ = coefficients, intercept, result.nit
+        self.coef_, self.n_iter_ = coefficients, result.nit
+        self.intercept_ = intercept - float(origin @ coefficients)
         self.objective_ = self._objective(samples, coefficients, intercept)
         self.lower_bound_ = min(bound, self.objective_)
         return self
@@ -126,6 +128,14 @@ class LinearRegressor(RegressorMixin, BaseEstimator, ABC):
         residuals = samples.targets - samples.features @ coefficients - intercept
         return self._loss(residuals, samples.weights) + self.alpha * float(abs(coefficients).sum())
 
+    def _centred(self, samples: Samples) -> tuple[Samples, Floats]:
+        """A feature far from zero, such as a date, would nearly repeat the intercept."""
+        features = samples.features
+        if not (self.fit_intercept and isinstance(features, np.ndarray)):
+            return samples, np.zeros(features.shape[1])
+        origin = np.median(features[:: 1 + len(features) // 1000], axis=0)
+        return samples._replace(features=features - origin), origin
+
     def _intercept_column(self, count: int) -> Floats:
         return np.ones((count, int(self.fit_intercept)))
 
@@ -133,9 +143,12 @@ class LinearRegressor(RegressorMixin, BaseEstimator, ABC):
         """An interior-point method only comes near the zeros that the penalty is there to make."""
         value = self._objective(samples, coefficients, intercept)
         effects = np.abs(coefficients) * (column_sizes(samples.features) + self.alpha)
+        residuals = samples.targets - samples.features @ coefficients - intercept
+        # One outlier can make up nearly all of the objective.
+        size = min(value, np.median(np.abs(residuals)) + self.alpha * np.abs(coefficients).sum())
         for part in DUST:
-            cleaned = np.where(effects > part * value, coefficients, 0.0)
-            if self._objective(samples, cleaned, intercept) <= value * (1 + ENOUGH):
+            cleaned = np.where(effects > part * size, coefficients, 0.0)
+            if self._objective(samples, cleaned, intercept) <= value * (1 + AIM) + ENOUGH * size:
                 return cleaned
         return coefficients
 

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, lsmr
 
 from supnorm._estimators.base import Fitted, LinearRegressor, Samples, blocks
 from supnorm._fitting.linear import linear_fit
-from supnorm._linalg.explicit import scale
+from supnorm._linalg.explicit import column_sizes, scale
 from supnorm._types import Floats
 
 ROUNDING = 1e-12
@@ -83,10 +83,11 @@ class MinimaxRegressor(LinearRegressor):
         matrix = blocks([[weighted, -weighted, s * ones, constant] for s in (1, -1)], features)
         spared = np.zeros(constant.shape[1])
         penalty = np.concatenate([np.full(2 * size, self.alpha), [-1.0], spared])
+        most = np.where(column_sizes(matrix) > 0, np.inf, 0.0)
         result = linear_fit(
             matrix,
             np.tile(weights * targets, 2),
-            bounds=Bounds(np.append(np.zeros(2 * size + 1), spared - np.inf), np.inf),
+            bounds=Bounds(np.append(np.zeros(2 * size + 1), spared - np.inf), most),
             constraints=LinearConstraint(penalty[None], 0.0, 0.0),
             **keywords,
         )

@@ -19,7 +19,7 @@ from supnorm._linalg.matrices.stored import wrap
 from supnorm._linalg.threads import all_threads
 from supnorm._model.bounds import as_box
 from supnorm._step.problem import StepConstraints, StepProblem
-from supnorm._types import Floats
+from supnorm._types import EPSILON, Floats
 
 ILL_CONDITIONED = 1e-9
 """The reciprocal condition number of J'J below which the basis is changed."""
@@ -86,6 +86,8 @@ def _orthonormal_basis(problem: StepProblem, keep_null_space: bool) -> Basis:
         triangle = np.linalg.qr(matrix * scales, mode="r")
     _, sizes, right = scipy.linalg.svd(triangle, full_matrices=False, lapack_driver="gesvd")
     rank = int(np.count_nonzero(sizes > NULL_SPACE * sizes[0]))
+    # In a bound, such dust would tie the null space to a vanishing unit.
+    right[np.abs(right) < 10 * EPSILON] = 0.0
     sizes[rank:] = sizes[0] or 1.0
     transform = (scales[:, None] * right.T / sizes)[:, : None if keep_null_space else max(rank, 1)]
     columns = matrix @ transform

@@ -6,6 +6,7 @@ import scipy.linalg
 from supnorm._linalg.explicit import column_sizes, reciprocal, scale, to_dense
 from supnorm._model.arrays import is_finite
 from supnorm._model.complex_parts import to_parts
+from supnorm._model.differences import CENTRAL, FORWARD
 from supnorm._model.function import UserFunction
 from supnorm._model.problem import NonlinearProblem
 from supnorm._model.result import Result, Status
@@ -21,6 +22,9 @@ central differences."""
 
 UNDETERMINED = 1e-6
 """A parameter with more than this share in the null space has no finite variance."""
+
+DISAGREEMENT = 1e-4
+"""Rounding alone leaves the short differences closer than this."""
 
 BLOCK_ENTRIES = 2**22
 
@@ -56,8 +60,14 @@ def add_covariance(
 
 
 def _sharp_jacobian(function: UserFunction, x: Floats) -> Explicit:
-    function.sharpen()
-    return function.differentiate_at(x)
+    """The usual central step can span a whole peak whose place is far from zero, as a date is."""
+    if not function.by_differences or function.noise is not None:
+        return function.differentiate_at(x)
+    usual, short = (function.central_differences(x, step) for step in (CENTRAL, FORWARD))
+    curved = column_sizes(usual - short) > DISAGREEMENT * column_sizes(short)
+    return scale(usual, columns=(~curved).astype(float)) + scale(
+        short, columns=curved.astype(float)
+    )
 
 
 def _equalities(problem: NonlinearProblem, x: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """`curve_fit`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def curve_fit(
         ``jac(xdata, *params)`` gives the model's m x n Jacobian; True if `model` returns both.
     sigma : array_like, optional
         In place of `weights`: the standard deviations of `ydata`, or their m x m covariance matrix.
+        An infinite one drops its point.
     absolute_sigma : bool
         Whether `sigma` is known in the units of `ydata`. By default only its proportions count, and
         the scatter of the residuals sets the size of `covariance`.
@@ -111,16 +113,28 @@ def _default_start(model: Callable[..., Any], keywords: dict[str, Any]) -> tuple
         raise ValueError("p0 is needed, as the signature of model does not name its parameters")
     if keywords.get("bounds") is None:
         return np.ones(count), None
-    box = as_box(keywords["bounds"], count)
+    box = as_box(_as_in_scipy(keywords["bounds"]), count)
     (low, high), (below, above) = np.nan_to_num(box, posinf=0, neginf=0), np.isfinite(box)
     choices = [low / 2 + high / 2, low + 1, high - 1]
     return np.select([below & above, below, above], choices, 1.0), Bounds(*box)
 
 
+def _as_in_scipy(bounds: Any) -> Any:
+    """With no start to tell two pairs from (lows, highs), a tuple means what it does in SciPy."""
+    if isinstance(bounds, tuple) and len(bounds) == 2:
+        with suppress(TypeError, ValueError):
+            lows, highs = (np.asarray(one, dtype=float) for one in bounds)
+            if (lows < highs).all():
+                return Bounds(lows, highs)
+    return bounds
+
+
 def _from_sigma(sigma: ArrayLike, count: int) -> tuple[Floats | None, Floats | None]:
     """The weights of independent errors, or the matrix that makes correlated ones independent."""
     if np.shape(sigma) != (count, count):
-        return 1 / as_positive(np.squeeze(sigma), "sigma", count), None
+        given = as_floats(np.squeeze(sigma), "sigma")
+        used = given != np.inf
+        return used / as_positive(np.where(used, given, 1.0), "sigma", count), None
     covariance = to_dense(as_matrix(sigma, "sigma"))
     require_finite(covariance, "sigma")
     factor, failed = lapack.dpotrf(covariance, lower=1)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from supnorm._extras import optional
 from supnorm._model.arrays import as_floats
 from supnorm._types import Floats
 
@@ -58,7 +59,9 @@ class CurveResidual:
     def __call__(self, parameters: Floats, *args: Any) -> Any:
         returned, paired = self.model(parameters, *args), self.jac is True
         values = returned[0] if paired else returned
-        if not (isinstance(self.jac, str) and self.jac == "jax"):
+        if isinstance(self.jac, str) and self.jac.lower() == "jax":
+            values = optional("jax.numpy", "jax").asarray(values)
+        else:
             values = as_floats(np.asarray(values), "the value of model", allow_complex=True)
         if values.shape not in ((), self.shape, self.target.shape):
             raise ValueError(

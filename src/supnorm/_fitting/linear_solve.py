@@ -41,6 +41,9 @@ CANCELLATION = 1e-8
 """Rounding excuses a gap only up to this part of the data. Beyond it, the coefficients are
 so large that they cancel away the digits of the answer."""
 
+IMBALANCE = 1e-6
+"""Multipliers from another basis prove nothing if they leave this part of the user's gradient."""
+
 STALLED_ADVICE = (
     "The optimum lies between lower_bound and fun. Try another lp or a larger tol; "
     "if the columns are nearly dependent, a better basis helps most."
@@ -288,6 +291,12 @@ class _Run:
             bound_multipliers[problem.box.bounded()] = of_bounds
             feasible &= rows.hold(x, spread=np.abs(self._basis.transform) @ np.abs(solution.step))
         gradient = problem.matrix.multiply_transposed(solution.multipliers)
+        gradient += weights @ rows.matrix + bound_multipliers
+        if self._basis.transform is not None:
+            terms = sensitivity * problem.matrix.column_sizes + np.abs(weights) @ abs(rows.matrix)
+            moving = problem.matrix.column_sizes > 0
+            if (np.abs(gradient) > IMBALANCE * (terms + np.abs(bound_multipliers)))[moving].any():
+                lowest = 0.0
         nearness = max(ACTIVE * self._settings.tol * fun, 2 * allowed) / sensitivity
         slope = problem.loss.shown_slope(fun)
         bound = lowest - min(rounding, allowed) / 4
@@ -299,7 +308,7 @@ class _Run:
             multipliers=slope * solution.multipliers,
             constraint_multipliers=rows.split(slope * weights),
             bound_multipliers=slope * bound_multipliers,
-            gradient=slope * (gradient + weights @ rows.matrix + bound_multipliers),
+            gradient=slope * gradient,
             constr_violation=rows.violation(x),
             lower_bound=problem.loss.shown(max(bound, 0.0)),
             success=feasible and solution.certified and fun - lowest <= allowed,

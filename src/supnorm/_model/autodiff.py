@@ -41,7 +41,7 @@ class Autodiff:
         except (self._jax.errors.JAXTypeError, self._jax.errors.JAXIndexError) as error:
             raise TypeError(
                 f"jac='jax' needs a {self._name} that jax.jit can compile: write it with "
-                "jax.numpy, and with where in place of if"
+                "jax.numpy and with where in place of if, and give it its data as NumPy arrays"
             ) from error
         if self._start is None:
             self._start, self._count = x.copy(), values.size * (1 + np.iscomplexobj(values))

@@ -158,6 +158,13 @@ class UserFunction:
         needs_values = self._paired or self.by_differences
         return self.differentiate(x, self.evaluate(x) if needs_values else Evaluation(x[:0]))
 
+    def central_differences(self, x: Floats, relative_step: float) -> Explicit:
+        """Apart from those of the solve, whose steps stay as they are."""
+        self.njev += 1
+        values, step = self._values_at(x), np.full(x.size, relative_step)
+        fresh = Differences(self._sample, self._domain.box, "3-point", self._sizes(x), step)
+        return fresh.jacobian(self._watch.layout(x, values, partial(self._reach, x)), x, values)
+
     @property
     def hessian(self) -> Callable[[Floats, Floats], Explicit] | None:
         """The weighted sum of the rows' Hessians, if JAX gives it."""
@@ -170,7 +177,11 @@ class UserFunction:
         values, watch = self._values_at(x), self._watch
         jacobian = self._by_differences(x, values)
         rows = watch.suspects(x, values, jacobian, self.differences.steps, final=True)
-        if not (rows.any() and watch.widen(x, values, jacobian, self._reach(x), rows, self.noise)):
+        if watch.given is not None and self.noise is None:
+            watch.fill_empty_columns(x, values, self._reach(x))
+        if rows.any():
+            watch.widen(x, values, jacobian, self._reach(x), rows, self.noise)
+        if watch.pattern is known:
             return False
         changes = abs(scale(to_sparse(self._by_differences(x, values)), columns=self._sizes(x)))
         added = changes - changes * known
@@ -269,9 +280,12 @@ class UserFunction:
 
     def _estimate(self, x: Floats, values: Floats) -> Explicit:
         jacobian, watch = self._by_differences(x, values), self._watch
-        if watch.is_watched:
+        # Noise would pass for entries that the user left out, and is known only after the start.
+        if watch.pattern is not None and (watch.given is None or self.njev > 2):
             suspects = watch.suspects(x, values, jacobian, self.differences.steps)
-            if suspects.any() and watch.mend(x, values, jacobian, self._reach(x), suspects):
+            if suspects.any() and watch.mend(
+                x, values, jacobian, self._reach(x), suspects, self.noise
+            ):
                 return self._by_differences(x, values)
         return jacobian
 

@@ -46,6 +46,11 @@ class Returned:
         if not self.count:
             if not values.size:
                 raise ValueError(f"{label} is empty")
+            if self._variables.was_column and values.size != max(values.shape, default=1):
+                raise ValueError(
+                    f"{label} has shape {values.shape}. A single column x0 is passed on as a "
+                    "vector, which may have been broadcast; pass a vector, and reshape it yourself"
+                )
             self.count, self.shape, self.is_complex = (
                 values.size,
                 values.shape,

@@ -18,6 +18,7 @@ class Variables:
     is_complex: bool = False
     shape: tuple[int, ...] | None = None
     """None for a vector. A number and a single column count as vectors."""
+    was_column: bool = False
 
     @classmethod
     def of(cls, start: ArrayLike, name: str, allow_complex: bool) -> tuple["Variables", Numbers]:
@@ -27,7 +28,9 @@ class Variables:
         vector = as_vector(
             start if is_vector else np.ravel(start), name, allow_complex=allow_complex
         )
-        return cls(np.iscomplexobj(vector), None if is_vector else shape), vector
+        return cls(
+            np.iscomplexobj(vector), None if is_vector else shape, is_vector and len(shape) == 2
+        ), vector
 
     def shown(self, x: Floats) -> Numbers:
         numbers = from_parts(x) if self.is_complex else x

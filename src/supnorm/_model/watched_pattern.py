@@ -29,8 +29,7 @@ FINAL_TESTS = 4
 class WatchedPattern:
     """`pattern` is None for a dense Jacobian.
 
-    The user may have left out small entries on purpose. So their pattern is tested only at the
-    answer, and gains only entries that matter.
+    The user may have left out small entries on purpose, so theirs gains only those that matter.
     """
 
     def __init__(self, sample: Sampler, box: Box, given: Sparse | None) -> None:
@@ -47,11 +46,6 @@ class WatchedPattern:
             self._layout = Layout((values.size, x.size), self.pattern)
         return self._layout
 
-    @property
-    def is_watched(self) -> bool:
-        """Whether every Jacobian is tested."""
-        return self.pattern is not None and self.pattern is not self.given
-
     def suspects(
         self, x: Floats, values: Floats, jacobian: Explicit, steps: Floats, final: bool = False
     ) -> Mask:
@@ -67,13 +61,19 @@ class WatchedPattern:
         return wrong
 
     def mend(
-        self, x: Floats, values: Floats, jacobian: Explicit, lengths: Floats, rows: Mask
+        self,
+        x: Floats,
+        values: Floats,
+        jacobian: Explicit,
+        lengths: Floats,
+        rows: Mask,
+        noise: Floats | None,
     ) -> bool:
         """Like `widen`. Kinks and noise make suspects too, so each false alarm doubles a pause."""
         if self._pause:
             self._pause -= 1
             return False
-        grown = self.widen(x, values, jacobian, lengths, rows)
+        grown = self.widen(x, values, jacobian, lengths, rows, noise)
         self._false_alarms += not grown
         self._pause = 0 if grown else 2**self._false_alarms
         return grown
@@ -85,20 +85,22 @@ class WatchedPattern:
         jacobian: Explicit,
         lengths: Floats,
         rows: Mask,
-        noise: Floats | None = None,
+        noise: Floats | None,
     ) -> bool:
         """Add the entries that these rows have at x. Whether there were new ones."""
+        least = FINAL_MISMATCH / 10 * (abs(jacobian) @ lengths)
+        least += 0.0 if noise is None else 10 * noise
+        changes = self._changes(x, values, lengths, 0.0 if self.given is None else least)
+        return self._add(search(changes, jacobian.shape, rows & np.isfinite(values)))
+
+    def fill_empty_columns(self, x: Floats, values: Floats, lengths: Floats) -> None:
+        """A variable's only entries matter, however small they are beside the others."""
         assert self.pattern is not None
-        least = FINAL_MISMATCH / 10 * (abs(jacobian) @ lengths) + (
-            0 if noise is None else 10 * noise
-        )
-        least = 0.0 if self.given is None else least
-        changes = self._changes(x, values, lengths, least)
-        wider = flags(self.pattern + search(changes, jacobian.shape, rows & np.isfinite(values)))
-        if wider.nnz == self.pattern.nnz:
-            return False
-        self.pattern, self._layout = wider, None
-        return True
+        empty = np.bincount(self.pattern.indices, minlength=x.size) == 0
+        if empty.any():
+            changes = self._changes(x, values, lengths * empty, 0.0)
+            (changed,), (unsteady,) = changes([empty]), changes([~empty])
+            self._add(search(changes, self.pattern.shape, changed & ~unsteady))
 
     def first_addition(self) -> tuple[int, int] | None:
         """An entry that the user's pattern lacked."""
@@ -106,6 +108,14 @@ class WatchedPattern:
             return None
         rows, columns = to_sparse(self.pattern > self.given).nonzero()
         return int(rows[0]), int(columns[0])
+
+    def _add(self, found: Sparse) -> bool:
+        assert self.pattern is not None
+        wider = flags(self.pattern + found)
+        if wider.nnz == self.pattern.nnz:
+            return False
+        self.pattern, self._layout = wider, None
+        return True
 
     def _random_parts(self, size: int) -> Floats:
         self._tests += 1

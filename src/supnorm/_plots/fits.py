@@ -52,7 +52,7 @@ def draw_fit(
     else:
         figure, panels = stacked(1 + (y is not None))
     if y is not None:
-        data = as_vector(y, "y", residual.size, allow_complex=True)
+        data = as_vector(np.ravel(y), "y", residual.size, allow_complex=True)
         factors = np.ones(1)
         if weights is not None:
             factors = _for_each_row(weights, "weights", residual.size, group, shared=True)
@@ -87,7 +87,7 @@ def _for_each_row(
     value: ArrayLike, name: str, rows: int, group: int, shared: bool = False
 ) -> Floats:
     """From an entry for each row or for each group; if `shared`, also from one for all."""
-    vector = as_vector(value, name)
+    vector = as_vector(np.ravel(value), name)
     if vector.size not in (rows, rows // group) and not (shared and vector.size == 1):
         groups = f", or {rows // group} for the groups" * (group > 1)
         raise ValueError(f"{name} must have {rows} entries{groups}, got {vector.size}")

@@ -12,8 +12,8 @@ from scipy.optimize import Bounds, OptimizeWarning
 
 from supnorm._model.bounds import BoundsLike
 from supnorm._model.constraints import ConstraintsLike
-from supnorm._model.monitor import Callback
-from supnorm._model.result import Result
+from supnorm._model.monitor import Callback, Monitor
+from supnorm._model.result import Result, Status
 from supnorm._smooth.minimize import minimize
 
 OWN = ("method", "lp", "x_scale", "workers", "tol", "max_iter", "max_time", "verbose", "options")
@@ -32,12 +32,15 @@ def scipy_method(
     callback: Callable[..., Any] | None = None,
     **options: Any,
 ) -> Result:
-    """`minimize` as a ``method`` of `scipy.optimize.minimize`, and so of its global searches.
+    """`minimize` as a ``method`` of `scipy.optimize.minimize`, `basinhopping` and the like.
 
     Parameters
     ----------
-    fun, x0, args, jac, bounds, constraints
-        As in SciPy.
+    fun, x0, args, bounds, constraints
+        As in SciPy. If `fun` is not finite at `x0`, the result is a failure and no error, so that a
+        global search can go on.
+    jac : callable or True, optional
+        SciPy passes on no string, so ``"jax"`` and ``"cs"`` give plain differences here.
     hess, hessp
         A callable `hess` is used. In all other cases the curvature is estimated.
     callback : callable, optional
@@ -67,17 +70,30 @@ def scipy_method(
     if isinstance(bounds, tuple | list | np.ndarray):
         # SciPy means pairs, and lets one serve for all.
         bounds = _as_bounds(list(bounds) * (np.size(x0) if len(bounds) == 1 else 1))
-    return minimize(
-        fun,
-        x0,
-        jac,
-        hess=hess if callable(hess) else None,
-        bounds=bounds,
-        constraints=constraints,
-        args=args,
-        callback=callback and _as_callback(callback),
-        **{key: value for key, value in keywords.items() if key in OWN},
-    )
+    first: list[Any] = []
+
+    def watched(x: Any, *extra: Any) -> Any:
+        value = fun(x, *extra)
+        first[:] = first or [value[0] if jac is True else value]
+        return value
+
+    try:
+        return minimize(
+            watched,
+            x0,
+            jac,
+            hess=hess if callable(hess) else None,
+            bounds=bounds,
+            constraints=constraints,
+            args=args,
+            callback=callback and _as_callback(callback),
+            **{key: value for key, value in keywords.items() if key in OWN},
+        )
+    except ValueError as error:
+        if np.isfinite(first).all():
+            raise
+        failure = Result(x=np.array(x0, dtype=float), fun=np.inf, nfev=1, njev=0)
+        return Monitor().finish(failure, Status.STALLED, f"{error}.")
 
 
 def _as_bounds(pairs: list[Any]) -> Bounds:
