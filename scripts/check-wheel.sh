@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the sdist and a wheel from it, and tries that in empty environments outside the checkout.
 #
-#   check-wheel.sh             some tests: on the oldest dependencies, and on the newest Python found
+#   check-wheel.sh             some tests: on the newest Python found, and on the oldest dependencies
 #   check-wheel.sh PYTHON...   all tests, on each of these interpreters
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -51,15 +51,16 @@ done
 PATH="$work/tools/bin:$PATH" auditwheel repair --wheel-dir "$work/repaired" "$work"/dist/*.whl
 
 extras() { python3 scripts/list_extra.py "$@"; }
-failed=0
 for python in "$@"; do
-    try_wheel "$python" "" "$(extras test)" --numprocesses auto -p no:benchmark &
-    wait $! || failed=1
+    try_wheel "$python" "" "$(extras test)" --numprocesses auto -p no:benchmark
 done
 if [ $# = 0 ]; then
+    try_wheel "$(newest_python)" "" "$(extras plot excel sklearn)" "${SOME_TESTS[@]}"
+    if [ "$SECONDS" -gt "${LATEST_START:-$SECONDS}" ]; then
+        echo "SKIPPED for lack of time: the oldest dependencies"
+        exit
+    fi
     # Old libraries warn of each other's deprecations.
     try_wheel python3 "$(extras --oldest)" "$(extras --oldest plot excel sklearn)" \
         -W ignore::DeprecationWarning "${SOME_TESTS[@]}"
-    try_wheel "$(newest_python)" "" "$(extras plot excel sklearn)" "${SOME_TESTS[@]}"
 fi
-exit "$failed"
