@@ -21,8 +21,7 @@ class WarmStarted:
         if not _can_pivot(problem):
             return self._inner.solve(problem, control)
         solution = None
-        useful = earlier and earlier.is_continued_by(problem) and not _fades(earlier, problem)
-        if earlier and useful and (effort := self._effort(problem)):
+        if earlier and earlier.is_continued_by(problem) and (effort := self._effort(problem)):
             solution = self._attempts.take_turn(problem, earlier, control, effort)
         solution = solution or self._inner.solve(problem, control)
         self._earlier = Earlier(problem, solution)
@@ -66,16 +65,6 @@ class _Attempts:
         self._failures = 0 if found else self._failures + 1
         self._pause = 2**self._failures // 2
         return found
-
-
-def _fades(earlier: Earlier, problem: StepProblem) -> bool:
-    """Whether the multipliers of the same sparse fit fall away with no gap, as they do with the
-    distance on a grid. They mark no active set, and the interior path is the better start."""
-    if problem.box is not earlier.problem.box or not problem.has_matrices_of(earlier.problem):
-        return False
-    sizes = np.abs(earlier.solution.multipliers)
-    clear, faint = (np.count_nonzero(sizes > part * sizes.max()) for part in (1e-4, 1e-7))
-    return bool(faint > 2 * clear) and not isinstance(problem.jacobian.explicit(), np.ndarray)
 
 
 def _can_pivot(problem: StepProblem) -> bool:
