@@ -13,7 +13,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from supnorm._linalg.explicit import column_sizes
+from supnorm._linalg.explicit import column_sizes, to_dense
 from supnorm._model.arrays import as_weights
 from supnorm._model.result import Result, Status
 from supnorm._model.settings import flag, number, one_of
@@ -169,9 +169,7 @@ class LinearRegressor(RegressorMixin, BaseEstimator, ABC):
 def blocks(rows: list[list[Any]], like: Explicit) -> Explicit:
     """A matrix from its blocks, sparse if `like` is."""
     if isinstance(like, np.ndarray):
-        return np.block(
-            [[one.toarray() if sp.issparse(one) else one for one in row] for row in rows]
-        )
+        return np.block([[to_dense(one) for one in row] for row in rows])
     return sp.block_array([[sp.csr_array(one) for one in row] for row in rows], format="csr")
 
 

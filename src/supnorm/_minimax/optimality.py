@@ -40,13 +40,12 @@ class Optimality:
         return measure(point, solution, self._magnitudes.current, self._tol, self.noise)
 
     def holds(self, point: Point, state: Stationarity, error: float) -> bool:
-        magnitudes = self._magnitudes.current
         if state.error() > error and (cleaned := self._without_dust()):
             other = self.measure(point, cleaned)
             if other.complementarity <= other.allowed and other.error() <= error:
                 self.evidence = cleaned
                 return True
-        return self._holds(point, state, error, magnitudes)
+        return self._holds(point, state, error, self._magnitudes.current)
 
     def settles(self, point: Point, state: Stationarity) -> bool:
         """The looser check, for when no progress is left."""

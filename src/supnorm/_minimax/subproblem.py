@@ -61,5 +61,6 @@ class Subproblem:
         solution = solver.solve(replace(linear, box=box, curvature=curvature), control)
         decrease = linear.value_at_zero - solution.value
         self._decrease = decrease if decrease > 0 else np.inf
-        self._hidden = self._blur * linear.jacobian.largest_terms(np.abs(solution.step))
+        if self._blur:
+            self._hidden = self._blur * linear.jacobian.largest_terms(np.abs(solution.step))
         return solution

@@ -53,10 +53,11 @@ class WatchedPattern:
         count, mismatch = (FINAL_TESTS, FINAL_MISMATCH) if final else (1, MISMATCH)
         points = [self._box.clip(x + steps * self._random_parts(x.size)) for _ in range(count)]
         magnitudes, wrong = abs(jacobian), np.zeros(values.size, dtype=bool)
+        with np.errstate(all="ignore"):
+            rounding = 30 * EPSILON * (np.abs(values) + magnitudes @ np.abs(x))
+            allowed = mismatch * (magnitudes @ np.abs(steps)) + rounding
         for there, found in zip(points, self._sample(points), strict=True):
             with np.errstate(all="ignore"):
-                rounding = 30 * EPSILON * (np.abs(values) + magnitudes @ np.abs(x))
-                allowed = mismatch * (magnitudes @ np.abs(steps)) + rounding
                 wrong |= np.abs(found - values - jacobian @ (there - x)) > allowed
         return wrong
 

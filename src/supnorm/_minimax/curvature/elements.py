@@ -47,10 +47,10 @@ class ElementHessians:
     ) -> None:
         if self._varying is None:
             return
-        change = self._slopes(after) - self._slopes(before)
         # Over so short a step, the change of the differences is their error.
         if self._function.by_differences and (np.abs(step) < self._noise * sizes).all():
             return
+        change = self._slopes(after) - self._slopes(before)
         self._stale = self._matrices.update(step, change, sizes, weights, LEAST_COSINE) > SURPRISE
         if before.nnz != after.nnz or np.count_nonzero(
             before.data != after.data
